@@ -1,0 +1,1 @@
+"""The domain: markets, valuations, interference, choices, outcomes and their audit."""

@@ -1,0 +1,187 @@
+"""The audit of an outcome against the paper's Definitions 2 to 4."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from spectrum_market.market.arrays import Flags, Floats
+from spectrum_market.market.compiled import kernel
+from spectrum_market.market.demand import demand
+from spectrum_market.market.interference import Interference
+from spectrum_market.market.market import Market
+from spectrum_market.market.outcome import Outcome
+from spectrum_market.market.valuations import Valuations
+
+TOLERANCE = 1e-6
+# Above a million, rounding in an amount can reach TOLERANCE, so the margin grows with it.
+_RELATIVE_TOLERANCE = 1e-12
+
+
+@dataclass(frozen=True)
+class Witness:
+    """The deviation that shows a buyer to be in a blocking pair."""
+
+    buyer: str
+    regret: float
+    bundle: list[str]
+    entry_prices: dict[str, float]  # for each channel of the bundle
+    displaces: dict[str, list[str]]  # for each channel of the bundle, the holders who must go
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Audit:
+    """What `audit` found."""
+
+    outcome: Outcome
+    feasible: bool  # no two holders of a channel conflict
+    individually_rational: bool  # feasible, no buyer loses, no sold channel earns below reserve
+    violations: list[str]  # why not, a sentence each
+    _entry_prices: Floats
+    _best_bundles: Flags
+    _regrets: Floats
+
+    def __repr__(self) -> str:
+        verdict = "stable" if self.stable else "not stable"
+        return f"<Audit: {verdict}, {self.blocking_buyers} blocking buyers>"
+
+    @property
+    def stable(self) -> bool:
+        return self.individually_rational and self.blocking_buyers == 0
+
+    @property
+    def blocking_buyers(self) -> int:
+        return int(np.count_nonzero(self._regrets))
+
+    @property
+    def max_regret(self) -> float:
+        return float(self._regrets.max(initial=0.0))
+
+    @property
+    def total_regret(self) -> float:
+        return float(self._regrets.sum())
+
+    @property
+    def regrets(self) -> dict[str, float]:
+        """Each buyer's best utility at entry prices less her utility now; 0 within tolerance."""
+        return dict(zip(self.outcome.market.buyers, self._regrets.tolist(), strict=True))
+
+    @cached_property
+    def witnesses(self) -> list[Witness]:
+        """One for each blocking buyer, largest regret first."""
+        by_regret = np.argsort(-self._regrets, kind="stable")[: self.blocking_buyers]
+        return [self._witness(buyer) for buyer in by_regret.tolist()]
+
+    def _witness(self, buyer: int) -> Witness:
+        market = self.outcome.market
+        wanted = {market.channels[i]: i for i in np.flatnonzero(self._best_bundles[:, buyer])}
+        return Witness(
+            market.buyers[buyer],
+            float(self._regrets[buyer]),
+            list(wanted),
+            {name: float(self._entry_prices[i, buyer]) for name, i in wanted.items()},
+            {name: _holders_against(self.outcome, i, buyer) for name, i in wanted.items()},
+        )
+
+
+def audit(outcome: Outcome) -> Audit:
+    """Check feasibility, individual rationality and every buyer's regret.
+
+    A buyer's entry price for a channel is her own payment if she holds it. Otherwise it is the
+    sum paid by the holders she conflicts with, and at least the reserve.
+    """
+    market = outcome.market
+    holds, payments = np.ascontiguousarray(outcome.holds), np.ascontiguousarray(outcome.payments)
+    prices, clashes = _entry_prices(market.interference, market.reserves, holds, payments)
+    best_utilities, best_bundles = _best_responses(market.valuations, prices)
+    regrets = best_utilities - outcome.utilities
+    regrets[regrets <= _margin(market.valuations.top_values)] = 0.0
+
+    interfering = [_describe_clash(outcome, i, j) for i, j in enumerate(clashes.tolist()) if j >= 0]
+    violations = interfering + _losses(market, outcome)
+    return Audit(
+        outcome, not interfering, not violations, violations, prices, best_bundles, regrets
+    )
+
+
+def _margin(amounts: Floats) -> Floats:
+    return np.maximum(TOLERANCE, _RELATIVE_TOLERANCE * amounts)
+
+
+def _holders_against(outcome: Outcome, channel: int, buyer: int) -> list[str]:
+    market, holds = outcome.market, outcome.holds[channel]
+    if market.interference.exclusive[channel]:
+        holders = np.flatnonzero(holds).tolist()
+    else:
+        rivals = market.interference.rivals(channel, buyer)
+        holders = rivals[holds[rivals]].tolist()
+    return [market.buyers[holder] for holder in holders if holder != buyer]
+
+
+def _describe_clash(outcome: Outcome, channel: int, buyer: int) -> str:
+    market, rival = outcome.market, _holders_against(outcome, channel, buyer)[0]
+    return (
+        f"buyers {market.buyers[buyer]} and {rival} both hold channel "
+        f"{market.channels[channel]}, on which they conflict"
+    )
+
+
+def _losses(market: Market, outcome: Outcome) -> list[str]:
+    losing = outcome.utilities < -_margin(market.valuations.top_values)
+    short = outcome.holds.any(axis=1) & (
+        outcome.revenues < market.reserves - _margin(market.reserves)
+    )
+    return [
+        f"buyer {market.buyers[j]} pays {-outcome.utilities[j]:g} more than her channels are worth"
+        for j in np.flatnonzero(losing)
+    ] + [
+        f"channel {market.channels[i]} earns {outcome.revenues[i]:g}, "
+        f"below its reserve of {market.reserves[i]:g}"
+        for i in np.flatnonzero(short)
+    ]
+
+
+@kernel
+def _entry_prices(
+    interference: Interference, reserves: Floats, holds: Flags, payments: Floats
+) -> tuple[Floats, Floats]:
+    """All entry prices, and for each channel one holder who interferes with another, or -1."""
+    channels, buyers = holds.shape
+    prices = np.zeros((channels, buyers))
+    clashes = np.empty(channels, np.int64)
+    for channel in range(channels):
+        starts, exclusive = interference.starts[channel], interference.exclusive[channel]
+        clashes[channel], holders, revenue = -1, 0, 0.0
+        for buyer in range(buyers):
+            if holds[channel, buyer]:
+                holders += 1
+                revenue += payments[channel, buyer]
+                if exclusive and holders > 1:
+                    clashes[channel] = buyer
+                for slot in range(starts[buyer], starts[buyer + 1]):
+                    rival = interference.neighbours[slot]
+                    prices[channel, rival] += payments[channel, buyer]
+                    if holds[channel, rival]:
+                        clashes[channel] = buyer
+        for buyer in range(buyers):
+            displaced = revenue if exclusive else prices[channel, buyer]
+            own = holds[channel, buyer]
+            prices[channel, buyer] = (
+                payments[channel, buyer] if own else max(displaced, reserves[channel])
+            )
+    return prices, clashes
+
+
+@kernel
+def _best_responses(valuations: Valuations, prices: Floats) -> tuple[Floats, Flags]:
+    channels, buyers = prices.shape
+    utilities, bundles = np.empty(buyers), np.zeros((channels, buyers), np.bool_)
+    own_prices, chosen = np.empty(channels), np.empty(channels, np.int32)
+    for buyer in range(buyers):
+        for channel in range(channels):
+            own_prices[channel] = prices[channel, buyer]
+        # Any of her best bundles is a witness, so any lot will do.
+        count, utilities[buyer], _ = demand(valuations, buyer, own_prices, buyer, chosen)
+        for slot in range(count):
+            bundles[chosen[slot], buyer] = True
+    return utilities, bundles

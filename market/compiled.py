@@ -1,0 +1,52 @@
+"""Numba compilation for the rules, cached on disk."""
+
+import inspect
+import zlib
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_fingerprints: dict[str, int] = {}
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` on its first call, and keep the machine code for later processes."""
+    # Numba's cache notices edits to a kernel's own file, but not to the kernels it calls from
+    # other files. It names its files after __qualname__, so we put those sources in the name.
+    function.__qualname__ += f"_{_fingerprint(function):08x}"
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=True)(function))
+    except RuntimeError:  # no folder is writable, so every process compiles for itself
+        return cast(Function, numba.njit(nogil=True)(function))
+
+
+def _fingerprint(function: Callable[..., Any]) -> int:
+    """A checksum of the function's module and of the kernel modules that it imports from."""
+    module = function.__module__
+    if module not in _fingerprints:
+        imported = {getattr(value, "__module__", None) for value in function.__globals__.values()}
+        inherited = [_fingerprints[name] for name in sorted(_fingerprints) if name in imported]
+        source = inspect.getsource(inspect.getmodule(function) or function)
+        _fingerprints[module] = zlib.crc32(f"{inherited}{source}".encode())
+    return _fingerprints[module]
+
+
+class _FirstCompile(event.Listener):
+    def __init__(self, notify: Callable[[], object]) -> None:
+        self._pending = [notify]
+
+    def on_start(self, _: object) -> None:
+        if self._pending:
+            self._pending.pop()()
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+def on_first_compile(notify: Callable[[], object]) -> None:
+    """Call `notify` once, when a kernel has to be compiled because it is not in the cache."""
+    event.register("numba:compile", _FirstCompile(notify))

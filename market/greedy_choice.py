@@ -1,0 +1,114 @@
+"""The greedy seller rules: take the best `payment / (degree + 1)`, drop her neighbours, repeat.
+
+Both kernels get one channel's graph (`starts`, `neighbours`) and `offers[buyer]`, which is
+negative for a buyer who does not propose. They set `accepted[buyer]` for every buyer.
+Equal scores are ordered by lot.
+"""
+
+import numpy as np
+
+from spectrum_market.market.arrays import Flags, Floats, Indices, Integers
+from spectrum_market.market.compiled import kernel
+from spectrum_market.market.ties import draw, rank_of
+
+_OUT = -1
+
+
+@kernel
+def _outranks(ranks: Integers, lot: int, one: int, other: int) -> bool:
+    if ranks[one] != ranks[other]:
+        return bool(ranks[one] > ranks[other])
+    return ranks[one] != _OUT and draw(lot, one) > draw(lot, other)
+
+
+@kernel
+def choose_greedy(
+    starts: Integers, neighbours: Indices, offers: Floats, lot: int, accepted: Flags
+) -> None:
+    """The paper's rule, with each buyer's degree in the channel's whole graph.
+
+    A proposer who outranks all her neighbours still in play is accepted whatever happens
+    elsewhere. Climbing to such local peaks gives the greedy set without sorting.
+    """
+    buyers = len(offers)
+    ranks = np.empty(buyers, np.int64)
+    for buyer in range(buyers):
+        accepted[buyer] = False
+        score = offers[buyer] / (starts[buyer + 1] - starts[buyer] + 1)
+        ranks[buyer] = rank_of(score) if score >= 0.0 else _OUT
+
+    path = np.empty(buyers, np.int64)
+    for origin in range(buyers):
+        path[0], depth = origin, 0
+        while depth >= 0:
+            buyer = path[depth]
+            if ranks[buyer] == _OUT:
+                depth -= 1
+                continue
+            peak = buyer
+            for slot in range(starts[buyer], starts[buyer + 1]):
+                if _outranks(ranks, lot, int(neighbours[slot]), peak):
+                    peak = neighbours[slot]
+            if peak != buyer:
+                depth += 1
+                path[depth] = peak
+                continue
+            accepted[buyer] = True
+            ranks[buyer] = _OUT
+            for slot in range(starts[buyer], starts[buyer + 1]):
+                ranks[neighbours[slot]] = _OUT
+
+
+@kernel
+def choose_greedy_residual(
+    starts: Integers, neighbours: Indices, offers: Floats, lot: int, accepted: Flags
+) -> None:
+    """Sakai, Togasaki and Yamazaki's GWMIN: degrees count only the proposers still in play."""
+    buyers = len(offers)
+    degrees = np.zeros(buyers, np.int64)
+    ranks = np.empty(buyers, np.int64)
+    # A knockout bracket: node k holds the winner of nodes 2k and 2k + 1, node 1 the best of all.
+    bracket = np.empty(2 * buyers, np.int64)
+    for buyer in range(buyers):
+        accepted[buyer] = False
+        bracket[buyers + buyer] = buyer
+        ranks[buyer] = _OUT
+        if offers[buyer] >= 0.0:
+            for slot in range(starts[buyer], starts[buyer + 1]):
+                degrees[buyer] += offers[neighbours[slot]] >= 0.0
+            ranks[buyer] = rank_of(offers[buyer] / (degrees[buyer] + 1))
+    for node in range(buyers - 1, 0, -1):
+        _play(bracket, ranks, lot, node)
+
+    while buyers > 0 and ranks[bracket[1]] != _OUT:
+        winner = bracket[1]
+        accepted[winner] = True
+        _rerank(bracket, ranks, lot, winner, np.int64(_OUT))
+        for slot in range(starts[winner], starts[winner + 1]):
+            loser = int(neighbours[slot])
+            if ranks[loser] == _OUT:
+                continue
+            _rerank(bracket, ranks, lot, loser, np.int64(_OUT))
+            for onward in range(starts[loser], starts[loser + 1]):
+                relieved = int(neighbours[onward])
+                if ranks[relieved] != _OUT:
+                    degrees[relieved] -= 1
+                    rank = rank_of(offers[relieved] / (degrees[relieved] + 1))
+                    _rerank(bracket, ranks, lot, relieved, rank)
+
+
+@kernel
+def _play(bracket: Integers, ranks: Integers, lot: int, node: int) -> None:
+    left, right = bracket[2 * node], bracket[2 * node + 1]
+    bracket[node] = left if _outranks(ranks, lot, left, right) else right
+
+
+@kernel
+def _rerank(bracket: Integers, ranks: Integers, lot: int, buyer: int, rank: int) -> None:
+    ranks[buyer] = rank
+    node = (len(ranks) + buyer) // 2
+    while node >= 1:
+        _play(bracket, ranks, lot, node)
+        if bracket[node] != buyer and rank != _OUT:
+            break  # scores only rise, so one who loses here had not won further up
+        node //= 2

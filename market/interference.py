@@ -1,0 +1,91 @@
+"""Who conflicts with whom: one sparse graph for each channel."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from spectrum_market.market.arrays import Flags, Floats, Indices, Integers, starts_of
+from spectrum_market.market.limits import MAX_CONFLICTS, check_limit
+
+
+class Interference(NamedTuple):
+    """Adjacency lists, packed for the kernels.
+
+    On `channel`, `buyer` conflicts with
+    `neighbours[starts[channel, buyer]:starts[channel, buyer + 1]]`, in ascending order.
+    On an `exclusive` channel everyone conflicts, and nothing is listed.
+    """
+
+    exclusive: Flags
+    starts: Integers
+    neighbours: Indices
+
+    def rivals(self, channel: int, buyer: int) -> Indices:
+        """The buyers who conflict with `buyer` on `channel`."""
+        if self.exclusive[channel]:
+            return np.delete(np.arange(self.starts.shape[1] - 1, dtype=np.int32), buyer)
+        return self.neighbours[self.starts[channel, buyer] : self.starts[channel, buyer + 1]]
+
+    def pairs(self, channel: int) -> Indices:
+        """The channel's listed conflicts, one row each, lower buyer first."""
+        starts = self.starts[channel]
+        sources = np.repeat(np.arange(len(starts) - 1, dtype=np.int32), np.diff(starts))
+        targets = self.neighbours[starts[0] : starts[-1]]
+        return np.column_stack([sources, targets])[sources < targets]
+
+    def conflict_count(self, channel: int) -> int:
+        buyers = self.starts.shape[1] - 1
+        if self.exclusive[channel]:
+            return buyers * (buyers - 1) // 2
+        return int(self.starts[channel, -1] - self.starts[channel, 0]) // 2
+
+
+def interference_from_pairs(buyers: int, pairs: Sequence[Integers | None]) -> Interference:
+    """Pack each channel's conflicts, a (count, 2) array; `None` marks an exclusive channel."""
+    _check_conflicts(sum(len(listed) for listed in pairs if listed is not None))
+    no_pairs = np.empty((0, 2), dtype=np.int64)
+    graphs = [_adjacency(buyers, no_pairs if listed is None else listed) for listed in pairs]
+    return _pack(buyers, graphs, [listed is None for listed in pairs])
+
+
+def interference_from_ranges(positions: Floats, ranges: Floats) -> Interference:
+    """Two buyers conflict on a channel when they are closer than that channel's range."""
+    from scipy.spatial import KDTree
+
+    buyers = len(positions)
+    tree = KDTree(positions)
+    if buyers * buyers * len(ranges) // 2 > MAX_CONFLICTS:
+        _check_conflicts(int((tree.count_neighbors(tree, ranges) - buyers).sum()) // 2)
+    # The tree only nominates pairs; its own rounding must not decide one at the very edge.
+    nearby = tree.query_pairs(ranges.max(initial=0.0) * (1 + 1e-9), output_type="ndarray")
+    sources, targets = _adjacency(buyers, nearby)
+    x, y = positions.T
+    squared = (x[sources] - x[targets]) ** 2 + (y[sources] - y[targets]) ** 2
+    within = (squared < reach * reach for reach in ranges)
+    graphs = [(sources[close], targets[close]) for close in within]
+    return _pack(buyers, graphs, [False] * len(ranges))
+
+
+def _check_conflicts(count: int) -> None:
+    check_limit(count, MAX_CONFLICTS, "conflicts", "use fewer buyers or shorter ranges")
+
+
+def _adjacency(buyers: int, pairs: Integers) -> tuple[Indices, Indices]:
+    """Both directions of every pair, sorted, without repeats."""
+    first, second = pairs.astype(np.int64).T
+    codes = np.sort(np.concatenate([first * buyers + second, second * buyers + first]))
+    sources, targets = np.divmod(codes[np.diff(codes, prepend=-1) > 0], max(buyers, 1))
+    return sources.astype(np.int32), targets.astype(np.int32)
+
+
+def _pack(
+    buyers: int, graphs: Sequence[tuple[Indices, Indices]], exclusive: Sequence[bool]
+) -> Interference:
+    starts = np.zeros((len(graphs), buyers + 1), dtype=np.int64)
+    offset = 0
+    for channel, (sources, _) in enumerate(graphs):
+        starts[channel] = offset + starts_of(np.bincount(sources, minlength=buyers))
+        offset += len(sources)
+    neighbours = np.concatenate([np.empty(0, np.int32), *(targets for _, targets in graphs)])
+    return Interference(np.array(exclusive, dtype=np.bool_), starts, neighbours)

@@ -1,0 +1,109 @@
+"""A market: its buyers and channels, their values and conflicts, and the sellers' reserves."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from spectrum_market.market.arrays import Floats
+from spectrum_market.market.errors import InputError, unknown
+from spectrum_market.market.interference import Interference
+from spectrum_market.market.limits import MAX_CONFLICTS, check_limit
+from spectrum_market.market.valuations import Valuations, value_of
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+PAPER_AREA = 2000.0
+
+Bounds = tuple[float, float, float, float]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Market:
+    """Who can trade what. Get one from `load_scenario(...).market`, which validates it.
+
+    Arrays follow the order of `buyers` and `channels`.
+    """
+
+    buyers: tuple[str, ...]
+    channels: tuple[str, ...]
+    owners: tuple[str, ...]  # the seller of each channel
+    reserves: Floats
+    valuations: Valuations
+    interference: Interference
+    positions: Floats  # a row of x, y in metres for each buyer; NaN where she has none
+    ranges: Floats  # in metres, for each channel; NaN where it has none
+    bounds: Bounds  # of the space: least x, least y, greatest x, greatest y
+
+    def __repr__(self) -> str:
+        return f"<Market: {len(self.buyers)} buyers, {len(self.channels)} channels>"
+
+    @cached_property
+    def sellers(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.owners))
+
+    def buyer_index(self, buyer: str) -> int:
+        return self.buyer_indices([buyer])[0]
+
+    def channel_index(self, channel: str) -> int:
+        return self.channel_indices([channel])[0]
+
+    def buyer_indices(self, buyers: Iterable[str]) -> list[int]:
+        return _look_up("buyer", buyers, self._buyer_indices)
+
+    def channel_indices(self, channels: Iterable[str]) -> list[int]:
+        return _look_up("channel", channels, self._channel_indices)
+
+    def value(self, buyer: str, channels: Iterable[str]) -> float:
+        """What the set `channels` is worth to `buyer`."""
+        held = np.zeros(len(self.channels), dtype=np.bool_)
+        held[self.channel_indices(channels)] = True
+        return value_of(self.valuations, self.buyer_index(buyer), held)
+
+    def conflict_graph(self, channel: str) -> "nx.Graph":
+        """The channel's interference graph, with every buyer as a node."""
+        import networkx as nx
+
+        index = self.channel_index(channel)
+        if self.interference.exclusive[index]:
+            edges = self.interference.conflict_count(index)
+            check_limit(edges, MAX_CONFLICTS, "edges", "on this channel everyone conflicts")
+            return nx.complete_graph(self.buyers)
+        graph = nx.Graph()
+        graph.add_nodes_from(self.buyers)
+        pairs = self.interference.pairs(index).tolist()
+        graph.add_edges_from((self.buyers[one], self.buyers[other]) for one, other in pairs)
+        return graph
+
+    @cached_property
+    def _buyer_indices(self) -> dict[str, int]:
+        return {buyer: index for index, buyer in enumerate(self.buyers)}
+
+    @cached_property
+    def _channel_indices(self) -> dict[str, int]:
+        return {channel: index for index, channel in enumerate(self.channels)}
+
+
+def _look_up(kind: str, names: Iterable[str], indices: dict[str, int]) -> list[int]:
+    if names is None or isinstance(names, str):  # "12" would be read as "1" and "2"
+        raise InputError(f"give a list of {kind} ids, not {names!r}")
+    try:
+        return [indices[name] for name in names]
+    except KeyError as error:
+        name = error.args[0]
+    if not isinstance(name, str):
+        raise InputError(f"a {kind} id is text, so write {str(name)!r}, not {name!r}")
+    raise InputError(unknown(kind, name, indices))
+
+
+def fitted_bounds(positions: Floats) -> Bounds:
+    """The smallest box, at least 1 m a side, around the known positions; else the paper's."""
+    known = positions[~np.isnan(positions).any(axis=1)]
+    if len(known) == 0:
+        return 0.0, 0.0, PAPER_AREA, PAPER_AREA
+    left, bottom = known.min(axis=0).tolist()
+    right, top = known.max(axis=0).tolist()
+    return left, bottom, max(right, left + 1.0), max(top, bottom + 1.0)

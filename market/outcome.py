@@ -1,0 +1,105 @@
+"""Who ends up holding what, at which payments, and the paper's four metrics of that."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Real
+from typing import Any, TypedDict
+
+import numpy as np
+
+from spectrum_market.market.arrays import Flags, Floats
+from spectrum_market.market.errors import InputError, located, quoted
+from spectrum_market.market.limits import MAX_MONEY
+from spectrum_market.market.market import Market
+from spectrum_market.market.valuations import values_of_holdings
+
+METRICS = ("social_welfare", "mean_buyer_utility", "total_payment", "channel_utilization")
+
+
+class Trade(TypedDict):
+    buyer: str
+    channel: str
+    payment: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Outcome:
+    """An allocation with payments. Both arrays are indexed `[channel, buyer]`."""
+
+    market: Market
+    holds: Flags
+    payments: Floats  # 0 where the buyer does not hold the channel
+    converged: bool = True
+    rounds: int = 0
+
+    @classmethod
+    def from_allocation(cls, market: Market, allocation: Iterable[Mapping[str, Any]]) -> "Outcome":
+        """An outcome from rows with the keys `buyer`, `channel` and `payment`."""
+        holds = np.zeros((len(market.channels), len(market.buyers)), dtype=np.bool_)
+        payments = np.zeros(holds.shape)
+        for number, trade in enumerate(allocation):
+            with located(f"allocation[{number}]"):
+                if not isinstance(trade, Mapping) or not Trade.__required_keys__ <= trade.keys():
+                    raise InputError("needs the keys buyer, channel and payment")
+                cell = market.channel_index(trade["channel"]), market.buyer_index(trade["buyer"])
+                if holds[cell]:
+                    raise InputError("repeats an earlier buyer and channel")
+                holds[cell], payments[cell] = True, _checked_payment(trade["payment"])
+        return cls(market, holds, payments)
+
+    def __repr__(self) -> str:
+        state = "" if self.converged else ", not converged"
+        return f"<Outcome: {self.holds.sum()} trades{state}>"
+
+    @property
+    def allocation(self) -> list[Trade]:
+        buyers, channels = self.market.buyers, self.market.channels
+        return [
+            Trade(buyer=buyers[j], channel=channels[i], payment=float(self.payments[i, j]))
+            for j, i in np.argwhere(self.holds.T).tolist()
+        ]
+
+    @property
+    def metrics(self) -> dict[str, float]:
+        """An unsold channel adds nothing to welfare; a mean over nobody is 0."""
+        channels, buyers = self.holds.shape
+        figures = (
+            self._values.sum(),
+            self.utilities.sum() / max(buyers, 1),
+            self.payments.sum(),
+            np.count_nonzero(self.holds) / max(channels, 1),
+        )
+        return dict(zip(METRICS, map(float, figures), strict=True))
+
+    @property
+    def buyer_utilities(self) -> dict[str, float]:
+        return dict(zip(self.market.buyers, self.utilities.tolist(), strict=True))
+
+    @property
+    def seller_utilities(self) -> dict[str, float]:
+        """The payments that each seller receives, over all her channels."""
+        totals = dict.fromkeys(self.market.sellers, 0.0)
+        for owner, revenue in zip(self.market.owners, self.revenues.tolist(), strict=True):
+            totals[owner] += revenue
+        return totals
+
+    @cached_property
+    def utilities(self) -> Floats:
+        """Value less payments, for each buyer."""
+        return self._values - self.payments.sum(axis=0)
+
+    @cached_property
+    def revenues(self) -> Floats:
+        """The sum of the payments on each channel."""
+        return self.payments.sum(axis=1)
+
+    @cached_property
+    def _values(self) -> Floats:
+        return values_of_holdings(self.market.valuations, np.ascontiguousarray(self.holds))
+
+
+def _checked_payment(payment: object) -> float:
+    if not isinstance(payment, Real) or not 0 <= float(payment) <= MAX_MONEY:
+        raise InputError(f"the payment should be from 0 to {MAX_MONEY:g}, not {quoted(payment)}")
+    return float(payment)

@@ -1,0 +1,39 @@
+"""What counts as a tie, and the lots that break one.
+
+A lot is a hash of (seed, round, agent, option), not the next number of a running stream.
+An outcome therefore does not depend on the order in which agents act, or on who is skipped.
+"""
+
+import numpy as np
+
+from spectrum_market.market.compiled import kernel
+
+# Amounts this close, relative to their size, differ only by rounding: 3 * 0.1 ties with 0.3.
+TIE = 1e-13
+
+_BUYER, _SELLER = 0, 1
+
+
+@kernel
+def draw(lot: int, option: int) -> int:
+    """A 63-bit lot for `option`, derived from `lot` with the SplitMix64 mixing function."""
+    bits = np.uint64(lot) + np.uint64(option + 1) * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return int(np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(1)))
+
+
+@kernel
+def buyer_lot(seed: int, round_number: int, buyer: int) -> int:
+    return draw(draw(draw(seed, np.int64(_BUYER)), round_number), buyer)
+
+
+@kernel
+def seller_lot(seed: int, round_number: int, channel: int) -> int:
+    return draw(draw(draw(seed, np.int64(_SELLER)), round_number), channel)
+
+
+@kernel
+def rank_of(score: float) -> int:
+    """An integer that orders scores >= 0 and ignores their last 12 bits, which hold rounding."""
+    return int((np.float64(score).view(np.int64) + 2048) >> 12)

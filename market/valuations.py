@@ -1,0 +1,112 @@
+"""What each set of channels is worth to each buyer."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from spectrum_market.market.arrays import Flags, Floats, Indices, Integers, starts_of
+from spectrum_market.market.compiled import kernel
+
+Bundle = tuple[int, ...]
+Bid = tuple[Bundle, float]
+
+
+class Valuations(NamedTuple):
+    """Every buyer's bids, packed for the kernels.
+
+    A set is worth the best single bid that it contains. For an `additive` buyer, whose bids
+    are all for one channel, it is worth the sum of the bids that it contains.
+    Buyers share one table of bundles, whose channels are in ascending order.
+    """
+
+    additive: Flags
+    top_values: Floats  # each buyer's value for all the channels together
+    bid_starts: Integers
+    bid_bundles: Indices
+    bid_values: Floats
+    bundle_starts: Integers
+    bundle_channels: Indices
+
+    def bundle(self, number: int) -> Bundle:
+        first, end = self.bundle_starts[number : number + 2]
+        return tuple(self.bundle_channels[first:end].tolist())
+
+    def bids(self, buyer: int) -> Iterator[Bid]:
+        for bid in range(self.bid_starts[buyer], self.bid_starts[buyer + 1]):
+            yield self.bundle(self.bid_bundles[bid]), float(self.bid_values[bid])
+
+
+def valuations_from_bids(bids: Sequence[Iterable[Bid]], additive: Sequence[bool]) -> Valuations:
+    """Pack one list of bids for each buyer."""
+    bundles: dict[Bundle, int] = {}
+    numbers: list[int] = []
+    values: list[float] = []
+    counts: list[int] = []
+    tops: list[float] = []
+    for own_bids, adds_up in zip(bids, additive, strict=True):
+        first = len(values)
+        for bundle, value in own_bids:
+            numbers.append(bundles.setdefault(tuple(sorted(bundle)), len(bundles)))
+            values.append(value)
+        counts.append(len(values) - first)
+        tops.append(sum(values[first:]) if adds_up else max(values[first:], default=0.0))
+    return Valuations(
+        np.array(additive, dtype=np.bool_),
+        np.array(tops, dtype=np.float64),
+        starts_of(counts),
+        np.array(numbers, dtype=np.int32),
+        np.array(values, dtype=np.float64),
+        *_pack_bundles(list(bundles)),
+    )
+
+
+def valuations_from_table(
+    bundles: Sequence[Bundle], values: Floats, additive: bool = False
+) -> Valuations:
+    """Pack a table in which every buyer (a row) bids on the same bundles (the columns)."""
+    buyers = len(values)
+    return Valuations(
+        np.full(buyers, additive),
+        values.sum(axis=1) if additive else values.max(axis=1, initial=0.0),
+        np.arange(buyers + 1, dtype=np.int64) * len(bundles),
+        np.tile(np.arange(len(bundles), dtype=np.int32), buyers),
+        np.ascontiguousarray(values).reshape(-1),
+        *_pack_bundles(bundles),
+    )
+
+
+def _pack_bundles(bundles: Sequence[Bundle]) -> tuple[Integers, Indices]:
+    channels = [channel for bundle in bundles for channel in bundle]
+    return starts_of([len(bundle) for bundle in bundles]), np.array(channels, dtype=np.int32)
+
+
+@kernel
+def value_of(valuations: Valuations, buyer: int, held: Flags) -> float:
+    """The buyer's value for the channels flagged in `held`."""
+    worth = 0.0
+    for bid in range(valuations.bid_starts[buyer], valuations.bid_starts[buyer + 1]):
+        bundle = valuations.bid_bundles[bid]
+        slot, end = valuations.bundle_starts[bundle], valuations.bundle_starts[bundle + 1]
+        while slot < end and held[valuations.bundle_channels[slot]]:
+            slot += 1
+        if slot == end:
+            value = valuations.bid_values[bid]
+            worth = worth + value if valuations.additive[buyer] else max(worth, value)
+    return worth
+
+
+@kernel
+def values_of_holdings(valuations: Valuations, holds: Flags) -> Floats:
+    """Each buyer's value for her column of `holds[channel, buyer]`."""
+    channels, buyers = holds.shape
+    values = np.zeros(buyers)
+    held = np.zeros(channels, np.bool_)
+    for buyer in range(buyers):
+        holds_any = False
+        for channel in range(channels):
+            held[channel] = holds[channel, buyer]
+            holds_any |= held[channel]
+        if holds_any:
+            values[buyer] = value_of(valuations, buyer, held)
+    return values
