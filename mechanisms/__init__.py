@@ -1,0 +1,1 @@
+"""Mechanisms: a market goes in, an outcome comes out."""

@@ -1,0 +1,80 @@
+"""An audited outcome: what every way of running a market returns."""
+
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+from spectrum_market.market.assumptions import Assumptions, check_assumptions
+from spectrum_market.market.audit import Audit, audit
+from spectrum_market.market.market import Market
+from spectrum_market.market.outcome import Outcome
+from spectrum_market.market.rules import Rules
+from spectrum_market.mechanisms.registry import find_mechanism
+
+RESULT_FORMAT = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    mechanism: str
+    seed: int
+    outcome: Outcome
+
+    @property
+    def converged(self) -> bool:
+        return self.outcome.converged
+
+    @property
+    def rounds(self) -> int:
+        return self.outcome.rounds
+
+    @property
+    def metrics(self) -> dict[str, float]:
+        return self.outcome.metrics
+
+    @cached_property
+    def audit(self) -> Audit:
+        return audit(self.outcome)
+
+    @cached_property
+    def assumptions(self) -> Assumptions:
+        return check_assumptions(self.outcome.market)
+
+    @property
+    def stability(self) -> dict[str, Any]:
+        """The audit's headline figures."""
+        names = (
+            "stable",
+            "feasible",
+            "individually_rational",
+            "blocking_buyers",
+            "max_regret",
+            "total_regret",
+        )
+        return {name: getattr(self.audit, name) for name in names}
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `spectrum-market run --json` prints."""
+        return {
+            "format": RESULT_FORMAT,
+            "mechanism": self.mechanism,
+            "seed": self.seed,
+            "converged": self.converged,
+            "rounds": self.rounds,
+            "allocation": self.outcome.allocation,
+            "metrics": self.metrics,
+            "utilities": {
+                "buyers": self.outcome.buyer_utilities,
+                "sellers": self.outcome.seller_utilities,
+            },
+            "stability": {
+                **self.stability,
+                "violations": self.audit.violations,
+                "witnesses": [vars(witness).copy() for witness in self.audit.witnesses],
+            },
+            "assumptions": asdict(self.assumptions),
+        }
+
+
+def run_mechanism(name: str, market: Market, rules: Rules) -> Result:
+    return Result(name, rules.seed, find_mechanism(name)(market, rules))

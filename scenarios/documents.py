@@ -1,0 +1,123 @@
+"""JSON and TOML text into validated schemas, with errors that name the place and the cause."""
+
+import json
+import tomllib
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Annotated, Any, TypeVar, get_args
+
+from pydantic import BaseModel, BeforeValidator, ValidationError
+
+from spectrum_market.market.errors import InputError, quoted, unknown
+
+MAX_ID_LENGTH = 200
+_MOST_ERRORS = 5
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+def clean_id(value: Any) -> str:
+    """An id as text. Outer spaces go, and accents are composed, so look-alikes are equal."""
+    if isinstance(value, bool) or not isinstance(value, str | int):
+        raise InputError(f"an id should be text, not {quoted(value)}")
+    name = unicodedata.normalize("NFC", str(value).strip())
+    if not 0 < len(name) <= MAX_ID_LENGTH:
+        raise InputError(f"an id should have 1 to {MAX_ID_LENGTH} characters, not {len(name)}")
+    if not name.isprintable() and any(unicodedata.category(c) in ("Cc", "Cs") for c in name):
+        raise InputError(f"the id {quoted(name)} has a control character")
+    return name
+
+
+Id = Annotated[str, BeforeValidator(clean_id)]
+
+
+def parse_json(text: str) -> dict[str, Any]:
+    try:
+        document = json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{place}: not valid JSON: {error.msg}") from None
+    except RecursionError:
+        raise InputError("is nested too deeply") from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("has a number with thousands of digits") from None
+    if not isinstance(document, dict):
+        raise InputError("should hold one JSON object, {...}")
+    return document
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    table = dict(pairs)
+    if len(table) < len(pairs):
+        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        where = f"the object with id {quoted(table['id'])}" if "id" in table else "one object"
+        raise InputError(f"the key {quoted(key)} is given twice in {where}")
+    return table
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError("is nested too deeply") from None
+    except ValueError as error:
+        raise InputError(f"not valid TOML: {error}") from None
+
+
+def check_format(document: Mapping[str, Any], current: int) -> None:
+    """Look at the version before anything else, since a newer file may have other keys."""
+    version = document.get("format", current)
+    if isinstance(version, bool) or version not in (current, str(current)):
+        newer = isinstance(version, int) and version > current
+        advice = "; upgrade spectrum-market" if newer else ""
+        raise InputError(f"format: this version reads {current}, not {quoted(version)}{advice}")
+
+
+def validate(schema: type[Model], document: Any) -> Model:
+    try:
+        return schema.model_validate(document)
+    except ValidationError as failure:
+        errors = failure.errors(include_url=False)
+    # A misspelt key also shows as a missing one; the misspelling says more.
+    misspelt_in = {error["loc"][:-1] for error in errors if error["type"] == "extra_forbidden"}
+    errors = [e for e in errors if e["type"] != "missing" or e["loc"][:-1] not in misspelt_in]
+    messages = [_describe(schema, error) for error in errors[:_MOST_ERRORS]]
+    if len(errors) > _MOST_ERRORS:
+        messages.append(f"and {len(errors) - _MOST_ERRORS:,} more errors")
+    raise InputError("\n  ".join(messages))
+
+
+def _describe(schema: type[BaseModel], error: Mapping[str, Any]) -> str:
+    path, kind = error["loc"], error["type"]
+    if kind == "extra_forbidden":
+        path, cause = path[:-1], unknown("key", path[-1], _keys_at(schema, path[:-1]))
+    elif kind == "missing":
+        cause = "is missing"
+    elif kind == "value_error":
+        cause = str(error["ctx"]["error"])
+    elif kind in ("too_long", "too_short"):
+        cause = error["msg"].replace(" after validation", "").split(" ", 1)[1]
+    else:
+        wanted = "should be a table of keys" if kind == "model_type" else error["msg"]
+        wanted = wanted.removeprefix("Input ").split(", unable to")[0].replace("valid ", "")
+        cause = f"{wanted.replace('a integer', 'a whole number')}, not {quoted(error['input'])}"
+    place = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in path)
+    return f"{place.removeprefix('.')}: {cause}" if place else cause
+
+
+def _keys_at(schema: type[BaseModel], path: Sequence[str | int]) -> list[str]:
+    for part in path:
+        if isinstance(part, str):
+            schema = next(_schemas_in(schema.model_fields[part].annotation))
+    return list(schema.model_fields)
+
+
+def _schemas_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if arguments := get_args(annotation):
+        for argument in arguments:
+            yield from _schemas_in(argument)
+    elif isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation

@@ -1,0 +1,134 @@
+"""Random markets, drawn as in Section V of the paper."""
+
+from itertools import combinations
+from math import comb
+
+import numpy as np
+
+from spectrum_market.market.arrays import Floats, Integers
+from spectrum_market.market.compiled import kernel
+from spectrum_market.market.errors import InputError
+from spectrum_market.market.interference import interference_from_ranges
+from spectrum_market.market.limits import MAX_BIDS, MAX_MONEY, check_limit, check_market_size
+from spectrum_market.market.market import Market, fitted_bounds
+from spectrum_market.market.valuations import Bundle, Valuations, valuations_from_table
+from spectrum_market.scenarios.settings import Settings
+from spectrum_market.scenarios.sites import Sites
+
+MAX_JOINED_CHANNELS = 14
+MAX_CAPPED_CHANNELS = 100
+_LARGEST_BUNDLE = 3
+
+# Each quantity has its own stream, so that changing one setting leaves the others' draws alone.
+_POSITIONS, _RANGES, _VALUES, _BONUSES, _SAMPLE = range(5)
+
+
+def generate_market(settings: Settings, sites: Sites | None = None) -> Market:
+    """Draw a market from `settings.seed`, with its buyers at `sites` if those are given."""
+    if sites is not None and "buyers" in settings.model_fields_set:
+        sites = _sample(sites, settings)
+    count, channels = settings.buyers if sites is None else len(sites.ids), settings.channels
+    _check_size(count, settings)
+
+    if sites is None:
+        buyers = tuple(f"B{number}" for number in range(1, count + 1))
+        positions = settings.area * _uniform(settings, _POSITIONS, count, 2)
+        bounds = (0.0, 0.0, settings.area, settings.area)
+    else:
+        buyers, positions, bounds = sites.ids, sites.positions, fitted_bounds(sites.positions)
+    spread = settings.range_max - settings.range_min
+    ranges = settings.range_min + spread * _uniform(settings, _RANGES, channels)
+    sellers = settings.sellers or channels
+    prefix = "" if sellers == channels else "S"
+    return Market(
+        buyers=buyers,
+        channels=tuple(str(number) for number in range(1, channels + 1)),
+        owners=tuple(f"{prefix}{channel % sellers + 1}" for channel in range(channels)),
+        reserves=np.full(channels, settings.reserve),
+        interference=interference_from_ranges(positions, ranges),
+        valuations=_draw_valuations(count, settings),
+        positions=positions,
+        ranges=ranges,
+        bounds=bounds,
+    )
+
+
+def _uniform(settings: Settings, stream: int, *shape: int) -> Floats:
+    return np.random.Generator(np.random.PCG64([stream, settings.seed])).random(shape)
+
+
+def _sample(sites: Sites, settings: Settings) -> Sites:
+    if settings.buyers > len(sites.ids):
+        raise InputError(f"buyers: cannot pick {settings.buyers} of {len(sites.ids)} sites")
+    order = np.argsort(_uniform(settings, _SAMPLE, len(sites.ids)), kind="stable")
+    picked = np.sort(order[: settings.buyers])
+    return Sites(tuple(sites.ids[site] for site in picked), sites.positions[picked], sites.notes)
+
+
+def _check_size(buyers: int, settings: Settings) -> None:
+    channels = settings.channels
+    check_market_size(buyers, channels)
+    if channels * (settings.value_max + settings.bonus_max) > MAX_MONEY:
+        raise InputError(f"values could add up past {MAX_MONEY:g}; lower value_max or bonus_max")
+    if settings.bundles == "joined":
+        advice = "use fewer channels, bundles=capped or bundles=additive"
+        check_limit(channels, MAX_JOINED_CHANNELS, "channels with joined bundles", advice)
+        bids = 2**channels - 1
+    elif settings.bundles == "capped":
+        advice = "use fewer channels or bundles=additive"
+        check_limit(channels, MAX_CAPPED_CHANNELS, "channels with capped bundles", advice)
+        bids = sum(comb(channels, size) for size in range(1, _LARGEST_BUNDLE + 1))
+    else:
+        bids = channels
+    check_limit(buyers * bids, MAX_BIDS, "bids", "use fewer buyers or fewer channels")
+
+
+def _draw_valuations(buyers: int, settings: Settings) -> Valuations:
+    channels = settings.channels
+    singles = settings.value_max * (1.0 - _uniform(settings, _VALUES, buyers, channels))
+    if settings.bundles == "additive":
+        return valuations_from_table(_bundles_of(channels, 1), singles, additive=True)
+
+    bundles, tables = _bundles_of(channels, 1), [singles]
+    for size in range(2, min(channels, _LARGEST_BUNDLE) + 1):
+        larger = _bundles_of(channels, size)
+        bundles += larger
+        tables.append(singles[:, np.array(larger)].sum(axis=2))
+    values = np.hstack(tables)
+    bonuses = _uniform(settings, _BONUSES, buyers, len(bundles) - channels)
+    values[:, channels:] += settings.bonus_max * bonuses
+    if settings.bundles == "capped":
+        return valuations_from_table(bundles, values)
+
+    masks = np.array([sum(1 << channel for channel in bundle) for bundle in bundles])
+    every_set = [
+        tuple(channel for channel in range(channels) if mask >> channel & 1)
+        for mask in range(1, 2**channels)
+    ]
+    return valuations_from_table(every_set, _best_splits(masks, values, channels))
+
+
+def _bundles_of(channels: int, size: int) -> list[Bundle]:
+    return list(combinations(range(channels), size))
+
+
+@kernel
+def _best_splits(masks: Integers, values: Floats, channels: int) -> Floats:
+    """Each buyer's value for every set, at `[buyer, mask - 1]`: its best split into bundles."""
+    table = np.zeros((len(values), (1 << channels) - 1))
+    parts = np.empty(len(masks), np.int64)
+    for whole in range(1, 1 << channels):
+        count = 0
+        for part in range(len(masks)):
+            # Some bundle of the split has the set's lowest channel; trying those is enough.
+            if masks[part] & ~whole == 0 and masks[part] & whole & -whole:
+                parts[count] = part
+                count += 1
+        for buyer in range(len(values)):
+            best = 0.0
+            for slot in range(count):
+                rest = whole - masks[parts[slot]]
+                remainder = table[buyer, rest - 1] if rest else 0.0
+                best = max(best, values[buyer, parts[slot]] + remainder)
+            table[buyer, whole - 1] = best
+    return table

@@ -1,0 +1,82 @@
+"""Market JSON: a whole market, and the rules that repeat its run, in one file."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from spectrum_market.market.limits import check_limit
+from spectrum_market.market.market import Market
+from spectrum_market.market.rules import Rules, Whole
+from spectrum_market.scenarios.documents import check_format, validate
+from spectrum_market.scenarios.files import MAX_FILE_BYTES
+from spectrum_market.scenarios.market_schema import MarketEntry, build_market
+
+MARKET_FORMAT = 1
+
+
+class MarketFile(MarketEntry):
+    format: Whole = MARKET_FORMAT
+    settings: Rules | None = None
+
+
+def market_from_document(document: dict[str, Any]) -> tuple[Market, dict[str, Any]]:
+    """The market, and the settings that the document gives."""
+    check_format(document, MARKET_FORMAT)
+    entry = validate(MarketFile, document)
+    settings = entry.settings.model_dump(exclude_unset=True) if entry.settings else {}
+    return build_market(entry), settings
+
+
+def market_json(market: Market, rules: Rules) -> Iterator[str]:
+    """The text of the file, in pieces: a line for each channel and each buyer."""
+    size = 0
+    for piece in _pieces(market, rules):
+        size += len(piece.encode())
+        advice = "it could not be read back, so share the scenario and its seed instead"
+        check_limit(size, MAX_FILE_BYTES, "bytes of market JSON", advice)
+        yield piece
+
+
+def _pieces(market: Market, rules: Rules) -> Iterator[str]:
+    settings = rules.model_dump(include=set(Rules.model_fields))
+    yield f'{{"format": {MARKET_FORMAT},\n "settings": {json.dumps(settings)},\n'
+    yield f' "space": {json.dumps(market.bounds)}'
+    for key, entries in (("channels", _channels(market)), ("buyers", _buyers(market))):
+        yield f',\n "{key}": ['
+        for number, entry in enumerate(entries):
+            yield ("," if number else "") + "\n  " + json.dumps(entry, ensure_ascii=False)
+        yield "\n ]"
+    yield "}\n"
+
+
+def _channels(market: Market) -> Iterator[dict[str, Any]]:
+    for index, (name, owner) in enumerate(zip(market.channels, market.owners, strict=True)):
+        entry: dict[str, Any] = {"id": name, "reserve": float(market.reserves[index])}
+        if owner != name:
+            entry["seller"] = owner
+        if not np.isnan(market.ranges[index]):
+            entry["range"] = float(market.ranges[index])
+        if market.interference.exclusive[index]:
+            entry["exclusive"] = True
+        else:
+            pairs = market.interference.pairs(index).tolist()
+            entry["conflicts"] = [[market.buyers[buyer] for buyer in pair] for pair in pairs]
+        yield entry
+
+
+def _buyers(market: Market) -> Iterator[dict[str, Any]]:
+    for index, name in enumerate(market.buyers):
+        entry: dict[str, Any] = {"id": name}
+        if not np.isnan(market.positions[index, 0]):
+            entry["x"], entry["y"] = market.positions[index].tolist()
+        bids = market.valuations.bids(index)
+        if market.valuations.additive[index]:
+            entry["values"] = {market.channels[bundle[0]]: value for bundle, value in bids}
+        else:
+            entry["bids"] = [
+                {"channels": [market.channels[channel] for channel in bundle], "value": value}
+                for bundle, value in bids
+            ]
+        yield entry

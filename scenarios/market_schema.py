@@ -1,0 +1,163 @@
+"""A market written out in full: the schema of market JSON, and the `Market` that it describes."""
+
+from collections.abc import Iterable, Sequence
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import Field, field_validator, model_validator
+
+from spectrum_market.market.arrays import Floats, Integers
+from spectrum_market.market.errors import InputError, located, unknown
+from spectrum_market.market.interference import interference_from_pairs, interference_from_ranges
+from spectrum_market.market.limits import (
+    MAX_BUYERS,
+    MAX_CHANNELS,
+    MAX_CONFLICTS,
+    MAX_METRES,
+    check_limit,
+    check_market_size,
+)
+from spectrum_market.market.market import Bounds, Market, fitted_bounds
+from spectrum_market.market.rules import Money, Number, Schema
+from spectrum_market.market.valuations import Bid, valuations_from_bids
+from spectrum_market.scenarios.documents import Id, clean_id
+
+Coordinate = Annotated[Number, Field(ge=-MAX_METRES, le=MAX_METRES)]
+
+
+class ChannelEntry(Schema):
+    id: Id
+    seller: Id | None = None
+    reserve: Money = 0.0
+    range: Annotated[Number, Field(ge=0, le=MAX_METRES)] | None = None
+    exclusive: bool = False
+    conflicts: list[Annotated[list[Id], Field(min_length=2, max_length=2)]] | None = None
+
+    @model_validator(mode="after")
+    def _one_kind_of_interference(self) -> Self:
+        if self.exclusive and (self.conflicts or self.range is not None):
+            raise ValueError("on an exclusive channel everyone conflicts; drop conflicts and range")
+        return self
+
+
+class BidEntry(Schema):
+    channels: list[Id] = Field(min_length=1)
+    value: Money
+
+
+class BuyerEntry(Schema):
+    id: Id
+    x: Coordinate | None = None
+    y: Coordinate | None = None
+    bids: list[BidEntry] | None = None
+    values: dict[Id, Money] | None = None
+
+    @field_validator("values", mode="before")
+    @classmethod
+    def _distinct_channels(cls, values: Any) -> Any:
+        if isinstance(values, dict) and len({clean_id(key) for key in values}) < len(values):
+            raise ValueError("names a channel twice")
+        return values
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if (self.bids is None) == (self.values is None):
+            raise ValueError(f"buyer {self.id!r} should have either bids or values")
+        if (self.x is None) != (self.y is None):
+            raise ValueError(f"buyer {self.id!r} should have both x and y, or neither")
+        return self
+
+
+class MarketEntry(Schema):
+    space: Annotated[list[Coordinate], Field(min_length=4, max_length=4)] | None = None
+    channels: list[ChannelEntry] = Field(min_length=1, max_length=MAX_CHANNELS)
+    buyers: list[BuyerEntry] = Field(max_length=MAX_BUYERS)
+
+
+def build_market(entry: MarketEntry) -> Market:
+    """Check what the schema cannot, the references between ids, and pack the arrays."""
+    check_market_size(len(entry.buyers), len(entry.channels))
+    channels = _numbered("channels", (channel.id for channel in entry.channels))
+    buyers = _numbered("buyers", (buyer.id for buyer in entry.buyers))
+    positions = np.array([(b.x, b.y) for b in entry.buyers], dtype=np.float64).reshape(-1, 2)
+
+    bids = []
+    for number, buyer in enumerate(entry.buyers):
+        with located(f"buyers[{number}] ({buyer.id!r})"):
+            bids.append(_bids(buyer, channels))
+    pairs, conflicts = [], 0
+    for number, channel in enumerate(entry.channels):
+        with located(f"channels[{number}] ({channel.id!r})"):
+            listed = None if channel.exclusive else _conflicts(channel, buyers, positions)
+        conflicts += 0 if listed is None else len(listed)
+        check_limit(conflicts, MAX_CONFLICTS, "conflicts", "use fewer buyers or shorter ranges")
+        pairs.append(listed)
+
+    return Market(
+        buyers=tuple(buyers),
+        channels=tuple(channels),
+        owners=tuple(channel.seller or channel.id for channel in entry.channels),
+        reserves=np.array([channel.reserve for channel in entry.channels], dtype=np.float64),
+        valuations=valuations_from_bids(bids, [b.values is not None for b in entry.buyers]),
+        interference=interference_from_pairs(len(buyers), pairs),
+        positions=positions,
+        ranges=np.array([channel.range for channel in entry.channels], dtype=np.float64),
+        bounds=_bounds(entry, positions),
+    )
+
+
+def _numbered(place: str, ids: Iterable[str]) -> dict[str, int]:
+    numbers: dict[str, int] = {}
+    for number, name in enumerate(ids):
+        if numbers.setdefault(name, number) != number:
+            raise InputError(
+                f"{place}[{number}]: repeats the id {name!r} of {place}[{numbers[name]}]"
+            )
+    return numbers
+
+
+def _resolve(place: str, kind: str, names: Sequence[str], known: dict[str, int]) -> list[int]:
+    try:
+        return [known[name] for name in names]
+    except KeyError as error:
+        raise InputError(f"{place}: {unknown(kind, error.args[0], known)}") from None
+
+
+def _bids(buyer: BuyerEntry, channels: dict[str, int]) -> list[Bid]:
+    if buyer.values is not None:
+        wanted = _resolve("values", "channel", list(buyer.values), channels)
+        return sorted(((i,), value) for i, value in zip(wanted, buyer.values.values(), strict=True))
+    bids: list[Bid] = []
+    for number, bid in enumerate(buyer.bids or []):
+        bundle = tuple(_resolve(f"bids[{number}]", "channel", bid.channels, channels))
+        if len(set(bundle)) < len(bundle):
+            raise InputError(f"bids[{number}]: names a channel twice")
+        bids.append((bundle, bid.value))
+    return bids
+
+
+def _conflicts(channel: ChannelEntry, buyers: dict[str, int], positions: Floats) -> Integers:
+    if channel.conflicts is None and channel.range is not None:
+        for name, number in buyers.items():
+            if np.isnan(positions[number, 0]):
+                raise InputError(f"a range needs x and y for every buyer, and {name!r} has none")
+        graph = interference_from_ranges(positions, np.array([channel.range]))
+        return graph.pairs(0).astype(np.int64)
+    pairs = []
+    for number, names in enumerate(channel.conflicts or []):
+        if names[0] == names[1]:
+            raise InputError(f"conflicts[{number}]: buyer {names[0]!r} conflicts with herself")
+        pairs.append(_resolve(f"conflicts[{number}]", "buyer", names, buyers))
+    return np.array(pairs, dtype=np.int64).reshape(-1, 2)
+
+
+def _bounds(entry: MarketEntry, positions: Floats) -> Bounds:
+    if entry.space is None:
+        return fitted_bounds(positions)
+    left, bottom, right, top = entry.space
+    if left >= right or bottom >= top:
+        raise InputError("space: should be [least x, least y, greatest x, greatest y]")
+    outside = ((positions < (left, bottom)) | (positions > (right, top))).any(axis=1)
+    for number in np.flatnonzero(outside).tolist():
+        raise InputError(f"buyers[{number}] ({entry.buyers[number].id!r}): is outside the space")
+    return left, bottom, right, top

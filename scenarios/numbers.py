@@ -1,0 +1,61 @@
+"""Numbers in table cells, with a decimal point or comma, and perhaps thousands marks."""
+
+import math
+import re
+from collections.abc import Iterable
+
+from spectrum_market.market.errors import InputError, quoted
+
+_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_WRITTEN_WITH = {
+    mark: re.compile(
+        rf"[+-]?(\d*|[1-9]\d{{0,2}}([{other} '\u2019\u00a0\u202f]\d{{3}})+)"
+        rf"([{mark}]\d*)?([eE][+-]?\d+)?"
+    )
+    for mark, other in (".,", ",.")
+}
+
+
+class NumberReader:
+    """Reads the cells of one table. Its clear cells settle what "1,234" and "1.234" mean."""
+
+    def __init__(self, cells: Iterable[str], delimiter: str, below_thousand: bool = False) -> None:
+        self._below_thousand = below_thousand
+        shown = {marks[0] for cell in cells if len(marks := _marks(_plain(cell))) == 1}
+        if not shown and delimiter != ";":  # semicolons suggest a locale with decimal commas
+            self._assumed = "."
+        else:
+            self._assumed = ""
+        self._shown = shown.pop() if len(shown) == 1 else ""
+
+    def read(self, cell: str) -> float:
+        text = _plain(cell)
+        marks = _marks(text)
+        if _EITHER_WAY.fullmatch(text):
+            marks = [self._settle(cell, written=text[-4])]
+        if marks:
+            number = float(re.sub(rf"[^\d{marks[0]}eE+-]", "", text).replace(",", "."))
+            if math.isfinite(number):
+                return number
+        raise InputError(f"{quoted(cell)} is not a finite number")
+
+    def _settle(self, cell: str, written: str) -> str:
+        if self._below_thousand or written == self._assumed:
+            return written
+        if self._shown:
+            return self._shown
+        raise InputError(
+            f"{quoted(cell)} could have a decimal mark or a thousands mark; "
+            f"write {cell.replace(written, '')} or {cell}0"
+        )
+
+
+def _plain(cell: str) -> str:
+    return cell.removeprefix("'").replace("\u2212", "-")
+
+
+def _marks(text: str) -> list[str]:
+    """The decimal marks under which `text` is a number."""
+    if not re.match(r"[+-]?[.,]?\d", text):
+        return []
+    return [mark for mark, pattern in _WRITTEN_WITH.items() if pattern.fullmatch(text)]

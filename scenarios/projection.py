@@ -1,0 +1,43 @@
+"""Latitude and longitude into metres."""
+
+import numpy as np
+
+from spectrum_market.market.arrays import Floats
+from spectrum_market.market.errors import InputError
+
+MAX_RADIUS = 3_000_000.0
+_EARTH_RADIUS = 6_371_000.0
+_NOTABLE_STRETCH = 0.001
+
+
+def project(latitudes: Floats, longitudes: Floats) -> tuple[Floats, tuple[str, ...]]:
+    """Metres east and north of the points' south-west corner, and a note if distances suffer.
+
+    The projection is azimuthal equidistant on WGS 84, centred on the points.
+    """
+    from pyproj import Proj
+
+    # Averaging on the sphere keeps the centre right across the 180th meridian.
+    north, east = np.radians(latitudes), np.radians(longitudes)
+    equator = (np.cos(north) * np.exp(1j * east)).mean()
+    centre = np.degrees([np.arctan2(np.sin(north).mean(), abs(equator)), np.angle(equator)])
+    latitude, longitude = centre.round(4).tolist()
+    plane = Proj(proj="aeqd", lat_0=latitude, lon_0=longitude, ellps="WGS84")
+    points = np.column_stack(plane(longitudes.tolist(), latitudes.tolist()))
+
+    radii = np.hypot(*points.T)
+    farthest = int(radii.argmax())
+    outlier = (
+        f"the site at {latitudes[farthest]:g}, {longitudes[farthest]:g} "
+        f"is {radii[farthest] / 1000:,.0f} km from the centre of the sites"
+    )
+    if not radii[farthest] <= MAX_RADIUS:
+        raise InputError(
+            f"{outlier}, past the limit of {MAX_RADIUS / 1000:,.0f} km for one flat map; "
+            "correct it or split the file"
+        )
+    stretch = 1 / np.sinc(radii[farthest] / _EARTH_RADIUS / np.pi) - 1
+    note = f"{outlier}, where distances stretch by up to {stretch:.1%}"
+    # Millimetres hide the last digits, in which versions of PROJ may differ.
+    metres = (points - points.min(axis=0)).round(3)
+    return metres, (note,) if stretch > _NOTABLE_STRETCH else ()
