@@ -1,0 +1,79 @@
+"""The buyer: she proposes a bundle, and raises her payment wherever she is rejected."""
+
+from collections.abc import Iterable
+from numbers import Integral
+from typing import Any
+
+from spectrum_market.agents.trader import Trader
+from spectrum_market.market.arrays import Flags
+from spectrum_market.market.errors import InputError, quoted
+
+_MOST_STEPS = 10**9
+
+
+class Buyer(Trader):
+    """The paper's straightforward buyer. Override `choose_bundle` or `choose_raise`."""
+
+    kind = "buyer"
+
+    def __init__(self, model: Any, name: str) -> None:
+        super().__init__(model, name)
+        self._index = self.market.buyer_index(name)
+        # Views of her column of the order book, which keep up with it.
+        self._offers = self._book.offers[:, self._index]
+        self._accepted = self._book.accepted[:, self._index]
+
+    def choose_bundle(self) -> Iterable[str]:
+        """The channels to propose to: those that maximise her utility at her payments."""
+        return [self.market.channels[channel] for channel in self._book.best_bundle(self._index)]
+
+    def choose_raise(self, channel: str) -> int:
+        """By how many steps to raise her payment for a channel that has just rejected her."""
+        return 1
+
+    def propose(self) -> None:
+        """Algorithm 1, lines 14 to 18."""
+        bundle = self.choose_bundle()
+        try:
+            self._book.post(self._index, self.market.channel_indices(bundle))
+        except InputError as error:
+            raise InputError(f"buyer {self.name!r}: choose_bundle: {error}") from None
+
+    def raise_payments(self) -> None:
+        """Algorithm 1, lines 25 to 29."""
+        for channel in self._book.rejecting(self._index):
+            steps = self.choose_raise(self.market.channels[channel])
+            if not isinstance(steps, int | Integral) or not 0 <= steps <= _MOST_STEPS:
+                raise InputError(
+                    f"buyer {self.name!r}: choose_raise should return a whole number "
+                    f"from 0 to {_MOST_STEPS:,}, not {quoted(steps)}"
+                )
+            self._book.raises[channel, self._index] += steps
+
+    def value(self, channels: Iterable[str]) -> float:
+        """What a set of channels is worth to her."""
+        return self.market.value(self.name, channels)
+
+    @property
+    def payments(self) -> dict[str, float]:
+        """What she would offer for each channel now."""
+        prices = self._book.prices(self._index).tolist()
+        return dict(zip(self.market.channels, prices, strict=True))
+
+    @property
+    def proposal(self) -> tuple[str, ...]:
+        """The channels that she last proposed to."""
+        return self._named(self._offers >= 0.0)
+
+    @property
+    def holdings(self) -> tuple[str, ...]:
+        """The channels that last accepted her."""
+        return self._named(self._accepted)
+
+    @property
+    def utility(self) -> float:
+        """Her value for her holdings less her payments for them, after the last full round."""
+        return float(self.model.outcome.utilities[self._index])
+
+    def _named(self, flags: Flags) -> tuple[str, ...]:
+        return tuple(self.market.channels[channel] for channel in flags.nonzero()[0])

@@ -1,0 +1,61 @@
+"""Simulate and audit markets for reusable radio spectrum.
+
+The names in `__all__` are the public API. Each is imported on first use, because Mesa and
+Numba take seconds to load.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from spectrum_market.agents.buyer import Buyer
+    from spectrum_market.agents.seller import Seller
+    from spectrum_market.market.assumptions import check_assumptions
+    from spectrum_market.market.audit import audit
+    from spectrum_market.market.errors import InputError
+    from spectrum_market.market.market import Market
+    from spectrum_market.market.outcome import Outcome
+    from spectrum_market.mechanisms.result import Result
+    from spectrum_market.model.spectrum_model import SpectrumModel
+    from spectrum_market.running import run
+    from spectrum_market.scenarios.scenario import Scenario, load_scenario
+
+__all__ = [
+    "Buyer",
+    "InputError",
+    "Market",
+    "Outcome",
+    "Result",
+    "Scenario",
+    "Seller",
+    "SpectrumModel",
+    "audit",
+    "check_assumptions",
+    "load_scenario",
+    "run",
+]
+
+_HOMES = {
+    "Buyer": "agents.buyer",
+    "InputError": "market.errors",
+    "Market": "market.market",
+    "Outcome": "market.outcome",
+    "Result": "mechanisms.result",
+    "Scenario": "scenarios.scenario",
+    "Seller": "agents.seller",
+    "SpectrumModel": "model.spectrum_model",
+    "audit": "market.audit",
+    "check_assumptions": "market.assumptions",
+    "load_scenario": "scenarios.scenario",
+    "run": "running",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

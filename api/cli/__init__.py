@@ -1,0 +1,51 @@
+"""The `spectrum-market` command. Each command imports the heavy libraries only when it runs."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from spectrum_market.cli import export, run, scenarios
+from spectrum_market.cli.options import EXIT_BAD_INPUT
+from spectrum_market.market.errors import InputError
+
+app = typer.Typer(
+    help="Simulate and audit markets for reusable radio spectrum. Try: spectrum-market run toy",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command("run")(run.run)
+app.command("export")(export.export)
+app.command("scenarios")(scenarios.scenarios)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"spectrum-market {version('spectrum-market')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's code page
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="spectrum-market")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(EXIT_BAD_INPUT)

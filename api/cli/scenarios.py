@@ -1,0 +1,22 @@
+"""`spectrum-market scenarios`."""
+
+
+def scenarios() -> None:
+    """List the bundled scenarios, and the keys that --set takes."""
+    from spectrum_market.cli.terminal import make_console, print_table
+    from spectrum_market.scenarios.scenario import bundled_names, load_scenario
+    from spectrum_market.scenarios.settings import Settings
+
+    console = make_console()
+    rows = [(name, load_scenario(name).description) for name in bundled_names()]
+    print_table(console, ("Scenario", "What it is"), rows, "ll")
+    console.print()
+    keys = [
+        (
+            key,
+            "" if field.default is None else str(field.default).removesuffix(".0"),
+            field.description or "",
+        )
+        for key, field in Settings.model_fields.items()
+    ]
+    print_table(console, ("Key", "Default", "Meaning"), keys, "lll")

@@ -1,0 +1,84 @@
+"""The DataCollector that records each round, and its records as pandas frames."""
+
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from mesa import DataCollector
+
+from spectrum_market.market.market import Market
+from spectrum_market.market.outcome import METRICS
+from spectrum_market.mechanisms.order_book import OrderBook
+
+_COUNTS = ("proposals", "rejections", "walk_aways")
+_OFFER_COLUMNS = {
+    "round": np.int32,
+    "buyer": np.int32,
+    "channel": np.int32,
+    "payment": np.float64,
+    "accepted": np.bool_,
+}
+
+
+class RoundCollector(DataCollector):
+    """Mesa's collector, set up for the market. Collect once after each round."""
+
+    def __init__(self, book: OrderBook) -> None:
+        self._book = book
+        self._held_before = book.accepted.copy()
+        self._figures: dict[str, float] = {}
+        super().__init__(
+            model_reporters={
+                name: [self._figure, [name]] for name in ("round", *METRICS, *_COUNTS)
+            },
+            agent_reporters={name: attrgetter(name) for name in ("kind", "name", "utility")},
+            tables={"offers": list(_OFFER_COLUMNS)},
+        )
+
+    def collect(self, model: Any) -> None:
+        book = self._book
+        proposed = book.offers >= 0.0
+        buyers, channels = np.nonzero(proposed.T)
+        self._figures = {
+            "round": book.round,
+            **model.outcome.metrics,
+            "proposals": len(buyers),
+            "rejections": int(np.count_nonzero(proposed & ~book.accepted)),
+            "walk_aways": int(np.count_nonzero(self._held_before & ~proposed)),
+        }
+        self._held_before = book.accepted.copy()
+        super().collect(model)
+        # One row of arrays a round is far cheaper than a row for each offer.
+        offers = {
+            "round": np.full(len(buyers), book.round, dtype=np.int32),
+            "buyer": buyers.astype(np.int32),
+            "channel": channels.astype(np.int32),
+            "payment": book.offers[channels, buyers],
+            "accepted": book.accepted[channels, buyers],
+        }
+        self.add_table_row("offers", offers)
+
+    def _figure(self, name: str) -> float:
+        return self._figures[name]
+
+    def rounds_frame(self) -> pd.DataFrame:
+        return self.get_model_vars_dataframe()
+
+    def agents_frame(self) -> pd.DataFrame:
+        if not self._figures:  # Mesa invents a row of NaN for an empty record
+            return pd.DataFrame(columns=["round", *self.agent_reporters])
+        frame = self.get_agent_vars_dataframe().reset_index()
+        # Mesa's own key is an integer or a float, depending on its version.
+        frame.insert(0, "round", frame["Step"].astype(np.int64))
+        return frame.drop(columns=["Step", "AgentID"])
+
+    def offers_frame(self) -> pd.DataFrame:
+        market: Market = self._book.market
+        columns = {
+            name: np.concatenate([np.empty(0, dtype), *self.tables["offers"][name]])
+            for name, dtype in _OFFER_COLUMNS.items()
+        }
+        for name, ids in (("buyer", market.buyers), ("channel", market.channels)):
+            columns[name] = np.array(ids, dtype=object)[columns[name]]
+        return pd.DataFrame(columns)
