@@ -1,0 +1,52 @@
+"""The paper's definitions by enumeration, on markets in the shape of market JSON."""
+
+from itertools import combinations
+
+from tests.markets import subsets
+
+
+def value(buyer, channels):
+    if "values" in buyer:
+        return sum(buyer["values"].get(channel, 0) for channel in channels)
+    contained = (bid["value"] for bid in buyer["bids"] if set(bid["channels"]) <= set(channels))
+    return max(contained, default=0)
+
+
+def best_utility(buyer, prices):
+    return max(value(buyer, bundle) - sum(prices[i] for i in bundle) for bundle in subsets(prices))
+
+
+def in_conflict(channel, one, other):
+    listed = channel.get("conflicts", [])
+    return channel.get("exclusive", False) or [one, other] in listed or [other, one] in listed
+
+
+def can_share(channel, buyers):
+    return not any(in_conflict(channel, *pair) for pair in combinations(buyers, 2))
+
+
+def payments_on(channel, allocation):
+    return {row["buyer"]: row["payment"] for row in allocation if row["channel"] == channel["id"]}
+
+
+def utility(buyer, allocation):
+    own = [row for row in allocation if row["buyer"] == buyer["id"]]
+    return value(buyer, [row["channel"] for row in own]) - sum(row["payment"] for row in own)
+
+
+def entry_price(channel, name, allocation):
+    """Definition 3: the least payment with which she and some holders match the revenue."""
+    paid = payments_on(channel, allocation)
+    if name in paid:
+        return paid[name]
+    kept = max(
+        sum(paid[holder] for holder in stay)
+        for stay in subsets(paid)
+        if not any(in_conflict(channel, name, holder) for holder in stay)
+    )
+    return max(sum(paid.values()) - kept, channel.get("reserve", 0))
+
+
+def regret(market, buyer, allocation):
+    prices = {c["id"]: entry_price(c, buyer["id"], allocation) for c in market["channels"]}
+    return best_utility(buyer, prices) - utility(buyer, allocation)

@@ -1,0 +1,22 @@
+import subprocess
+import sys
+
+HEADER = "from spectrum_market.market.compiled import kernel, on_first_compile\n"
+
+
+def test_the_cache_is_reused_until_a_called_kernel_changes(tmp_path):
+    def output():
+        script = HEADER + "on_first_compile(lambda: print('compiling'))\nimport b\nprint(b.outer())"
+        done = subprocess.run(
+            [sys.executable, "-B", "-c", script], cwd=tmp_path, capture_output=True, check=True
+        )
+        return done.stdout.decode().split()
+
+    (tmp_path / "a.py").write_text(HEADER + "@kernel\ndef inner():\n    return 1\n")
+    (tmp_path / "b.py").write_text(
+        HEADER + "from a import inner\n@kernel\ndef outer():\n    return inner()\n"
+    )
+    assert output() == ["compiling", "1"]
+    assert output() == ["1"]
+    (tmp_path / "a.py").write_text(HEADER + "@kernel\ndef inner():\n    return 2\n")
+    assert output() == ["compiling", "2"]

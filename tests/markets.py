@@ -1,0 +1,52 @@
+"""Seeded random markets in the shape of market JSON, for every test that needs many."""
+
+import json
+import random
+from itertools import chain, combinations
+
+from spectrum_market import load_scenario
+from spectrum_market.scenarios.market_json import market_json
+
+
+def subsets(items):
+    items = list(items)
+    return list(chain.from_iterable(combinations(items, size) for size in range(len(items) + 1)))
+
+
+def random_market(seed, most_buyers=7, most_channels=4):
+    """Even seeds give small whole amounts, hence many ties; odd seeds give real ones."""
+    rng = random.Random(seed)
+
+    def money(top):
+        return rng.randint(0, top) if seed % 2 == 0 else rng.uniform(0, 2 * top)
+
+    buyers = [f"b{number}" for number in range(rng.randint(1, most_buyers))]
+    channels = [f"c{number}" for number in range(rng.randint(1, most_channels))]
+
+    def channel(name):
+        entry = {"id": name, "reserve": rng.choice([0, money(2)]), "seller": rng.choice("ST")}
+        if rng.random() < 0.2:
+            return entry | {"exclusive": True}
+        density = rng.random()
+        pairs = [list(pair) for pair in combinations(buyers, 2) if rng.random() < density]
+        return entry | {"conflicts": pairs}
+
+    def buyer(name):
+        if rng.random() < 0.3:
+            return {"id": name, "values": {i: money(5) for i in channels if rng.random() < 0.8}}
+        bundles = [
+            rng.sample(channels, rng.randint(1, len(channels))) for _ in range(rng.randint(0, 6))
+        ]
+        return {"id": name, "bids": [{"channels": b, "value": money(4 * len(b))} for b in bundles]}
+
+    return {
+        "format": 1,
+        "channels": list(map(channel, channels)),
+        "buyers": list(map(buyer, buyers)),
+    }
+
+
+def document_of(scenario, **settings):
+    """Any scenario's market, in the shape of market JSON."""
+    loaded = load_scenario(scenario, **settings)
+    return json.loads("".join(market_json(loaded.market, loaded.settings)))
