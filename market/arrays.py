@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
-Indices = NDArray[np.int32]
+Indices = NDArray[np.uint32]
 Integers = NDArray[np.int64]
 
 

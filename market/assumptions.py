@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from spectrum_market.market.arrays import Floats
+from spectrum_market.market.arrays import Integers
 from spectrum_market.market.market import Market
 
 # A buyer is examined on every subset of at most this many channels.
@@ -76,7 +76,7 @@ class _Table:
         for bit in bits[self.channels]:
             self.values = np.maximum(self.values, self.values[self.masks & ~bit])
 
-    def sets_without(self, *places: int) -> Floats:
+    def sets_without(self, *places: int) -> Integers:
         return self.masks[self.masks & sum(1 << place for place in places) == 0]
 
     def name(self, place: int) -> str:

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from spectrum_market.market.arrays import Flags, Floats
+from spectrum_market.market.arrays import Flags, Floats, Integers
 from spectrum_market.market.compiled import kernel
-from spectrum_market.market.demand import demand
+from spectrum_market.market.demand import Recall, demand, fresh_recall
 from spectrum_market.market.interference import Interference
 from spectrum_market.market.market import Market
 from spectrum_market.market.outcome import Outcome
@@ -74,7 +74,8 @@ class Audit:
 
     def _witness(self, buyer: int) -> Witness:
         market = self.outcome.market
-        wanted = {market.channels[i]: i for i in np.flatnonzero(self._best_bundles[:, buyer])}
+        bundle = np.flatnonzero(self._best_bundles[:, buyer]).tolist()
+        wanted = {market.channels[i]: i for i in bundle}
         return Witness(
             market.buyers[buyer],
             float(self._regrets[buyer]),
@@ -93,7 +94,8 @@ def audit(outcome: Outcome) -> Audit:
     market = outcome.market
     holds, payments = np.ascontiguousarray(outcome.holds), np.ascontiguousarray(outcome.payments)
     prices, clashes = _entry_prices(market.interference, market.reserves, holds, payments)
-    best_utilities, best_bundles = _best_responses(market.valuations, prices)
+    recall = fresh_recall(market.valuations)
+    best_utilities, best_bundles = _best_responses(market.valuations, recall, prices)
     regrets = best_utilities - outcome.utilities
     regrets[regrets <= _margin(market.valuations.top_values)] = 0.0
 
@@ -144,7 +146,7 @@ def _losses(market: Market, outcome: Outcome) -> list[str]:
 @kernel
 def _entry_prices(
     interference: Interference, reserves: Floats, holds: Flags, payments: Floats
-) -> tuple[Floats, Floats]:
+) -> tuple[Floats, Integers]:
     """All entry prices, and for each channel one holder who interferes with another, or -1."""
     channels, buyers = holds.shape
     prices = np.zeros((channels, buyers))
@@ -173,15 +175,15 @@ def _entry_prices(
 
 
 @kernel
-def _best_responses(valuations: Valuations, prices: Floats) -> tuple[Floats, Flags]:
+def _best_responses(valuations: Valuations, recall: Recall, prices: Floats) -> tuple[Floats, Flags]:
     channels, buyers = prices.shape
     utilities, bundles = np.empty(buyers), np.zeros((channels, buyers), np.bool_)
-    own_prices, chosen = np.empty(channels), np.empty(channels, np.int32)
+    own_prices, chosen = np.empty(channels), np.empty(channels, np.uint32)
     for buyer in range(buyers):
         for channel in range(channels):
             own_prices[channel] = prices[channel, buyer]
         # Any of her best bundles is a witness, so any lot will do.
-        count, utilities[buyer], _ = demand(valuations, buyer, own_prices, buyer, chosen)
+        count, utilities[buyer], _ = demand(valuations, recall, buyer, own_prices, buyer, chosen)
         for slot in range(count):
             bundles[chosen[slot], buyer] = True
     return utilities, bundles

@@ -3,6 +3,7 @@
 import inspect
 import zlib
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
@@ -15,13 +16,26 @@ _fingerprints: dict[str, int] = {}
 
 def kernel(function: Function) -> Function:
     """Compile `function` on its first call, and keep the machine code for later processes."""
+    return _compile(function)
+
+
+def inner_kernel(function: Function) -> Function:
+    """A kernel for hot loops, which may not allocate arrays.
+
+    In return it counts no references, which would otherwise cost more than its arithmetic.
+    """
+    return _compile(function, _nrt=False, forceinline=True)
+
+
+def _compile(function: Function, **options: bool) -> Function:
     # Numba's cache notices edits to a kernel's own file, but not to the kernels it calls from
     # other files. It names its files after __qualname__, so we put those sources in the name.
     function.__qualname__ += f"_{_fingerprint(function):08x}"
+    jit = partial(numba.njit, function, nogil=True, error_model="numpy", **options)
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True)(function))
+        return cast(Function, jit(cache=True))
     except RuntimeError:  # no folder is writable, so every process compiles for itself
-        return cast(Function, numba.njit(nogil=True)(function))
+        return cast(Function, jit())
 
 
 def _fingerprint(function: Callable[..., Any]) -> int:

@@ -1,14 +1,29 @@
 """The buyer's rule (Algorithm 1, line 14): her best bundle at given prices, found exactly."""
 
-from spectrum_market.market.arrays import Floats, Indices
-from spectrum_market.market.compiled import kernel
+from typing import NamedTuple
+
+import numpy as np
+
+from spectrum_market.market.arrays import Floats, Indices, Integers
+from spectrum_market.market.compiled import inner_kernel
 from spectrum_market.market.ties import TIE, draw
 from spectrum_market.market.valuations import Valuations
 
 
-@kernel
+class Recall(NamedTuple):
+    """What earlier queries learned. It stays true as long as no price falls."""
+
+    ceilings: Floats  # for each bid, its utility when last worked out
+    favourites: Integers  # for each buyer, her last best bid
+
+
+def fresh_recall(valuations: Valuations) -> Recall:
+    return Recall(valuations.bid_values.copy(), np.full(len(valuations.additive), -1, np.int64))
+
+
+@inner_kernel
 def demand(
-    valuations: Valuations, buyer: int, prices: Floats, lot: int, chosen: Indices
+    valuations: Valuations, recall: Recall, buyer: int, prices: Floats, lot: int, chosen: Indices
 ) -> tuple[int, float, bool]:
     """Write the channels that maximise the buyer's utility to the front of `chosen`.
 
@@ -19,13 +34,19 @@ def demand(
         return _additive_demand(valuations, buyer, prices, lot, chosen)
 
     slack = TIE * valuations.top_values[buyer]
+    favourite = recall.favourites[buyer]
+    # Her last favourite sets a bar that most bids could not clear even at older, lower prices.
+    bar = (max(_utility(valuations, favourite, prices), 0.0) if favourite >= 0 else 0.0) - slack
+    first_bid = valuations.bid_starts[buyer]
+    ceilings = recall.ceilings[first_bid : valuations.bid_starts[buyer + 1]]
     winner, best, runner_up = -1, 0.0, -1.0 - slack
-    for bid in range(valuations.bid_starts[buyer], valuations.bid_starts[buyer + 1]):
-        utility = _utility(valuations, bid, prices)
-        if utility > best:
-            winner, best, runner_up = bid, utility, best
-        elif utility > runner_up:
-            runner_up = utility
+    for place in range(len(ceilings)):
+        if ceilings[place] >= bar:
+            ceilings[place] = utility = _utility(valuations, first_bid + place, prices)
+            runner_up = max(runner_up, min(best, utility))
+            if utility > best:
+                winner, best = first_bid + place, utility
+    recall.favourites[buyer] = winner
     tied = runner_up >= best - slack
     if tied:
         winner = _luckiest_bid(valuations, buyer, prices, lot, best - slack)
@@ -39,7 +60,7 @@ def demand(
     return end - first, best, tied
 
 
-@kernel
+@inner_kernel
 def _utility(valuations: Valuations, bid: int, prices: Floats) -> float:
     bundle = valuations.bid_bundles[bid]
     cost = 0.0
@@ -48,7 +69,7 @@ def _utility(valuations: Valuations, bid: int, prices: Floats) -> float:
     return valuations.bid_values[bid] - cost
 
 
-@kernel
+@inner_kernel
 def _luckiest_bid(
     valuations: Valuations, buyer: int, prices: Floats, lot: int, floor: float
 ) -> int:
@@ -66,7 +87,7 @@ def _luckiest_bid(
     return winner
 
 
-@kernel
+@inner_kernel
 def _additive_demand(
     valuations: Valuations, buyer: int, prices: Floats, lot: int, chosen: Indices
 ) -> tuple[int, float, bool]:

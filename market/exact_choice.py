@@ -8,7 +8,7 @@ Radio interference is local, which keeps the states few; ties cost nothing extra
 import numpy as np
 
 from spectrum_market.market.arrays import Flags, Floats, Indices, Integers
-from spectrum_market.market.compiled import kernel
+from spectrum_market.market.compiled import inner_kernel, kernel
 from spectrum_market.market.ties import TIE, draw
 
 # For one connected group of proposers. Memory stays below about 500 MB.
@@ -145,10 +145,10 @@ def _solve_group(
     return True
 
 
-@kernel
+@inner_kernel
 def _find_or_add(table: Integers, rows: Integers, row: int) -> int:
     """The earlier row equal to `row`, or else `row` itself. The hash table holds row + 1."""
-    key = np.int64(0)
+    key = 0
     for word in range(rows.shape[1]):
         key = draw(key, rows[row, word])
     slot = key % len(table)

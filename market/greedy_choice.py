@@ -8,13 +8,13 @@ Equal scores are ordered by lot.
 import numpy as np
 
 from spectrum_market.market.arrays import Flags, Floats, Indices, Integers
-from spectrum_market.market.compiled import kernel
+from spectrum_market.market.compiled import inner_kernel, kernel
 from spectrum_market.market.ties import draw, rank_of
 
 _OUT = -1
 
 
-@kernel
+@inner_kernel
 def _outranks(ranks: Integers, lot: int, one: int, other: int) -> bool:
     if ranks[one] != ranks[other]:
         return bool(ranks[one] > ranks[other])
@@ -83,12 +83,12 @@ def choose_greedy_residual(
     while buyers > 0 and ranks[bracket[1]] != _OUT:
         winner = bracket[1]
         accepted[winner] = True
-        _rerank(bracket, ranks, lot, winner, np.int64(_OUT))
+        _rerank(bracket, ranks, lot, winner, _OUT)
         for slot in range(starts[winner], starts[winner + 1]):
             loser = int(neighbours[slot])
             if ranks[loser] == _OUT:
                 continue
-            _rerank(bracket, ranks, lot, loser, np.int64(_OUT))
+            _rerank(bracket, ranks, lot, loser, _OUT)
             for onward in range(starts[loser], starts[loser + 1]):
                 relieved = int(neighbours[onward])
                 if ranks[relieved] != _OUT:
@@ -97,13 +97,13 @@ def choose_greedy_residual(
                     _rerank(bracket, ranks, lot, relieved, rank)
 
 
-@kernel
+@inner_kernel
 def _play(bracket: Integers, ranks: Integers, lot: int, node: int) -> None:
     left, right = bracket[2 * node], bracket[2 * node + 1]
     bracket[node] = left if _outranks(ranks, lot, left, right) else right
 
 
-@kernel
+@inner_kernel
 def _rerank(bracket: Integers, ranks: Integers, lot: int, buyer: int, rank: int) -> None:
     ranks[buyer] = rank
     node = (len(ranks) + buyer) // 2

@@ -24,13 +24,13 @@ class Interference(NamedTuple):
     def rivals(self, channel: int, buyer: int) -> Indices:
         """The buyers who conflict with `buyer` on `channel`."""
         if self.exclusive[channel]:
-            return np.delete(np.arange(self.starts.shape[1] - 1, dtype=np.int32), buyer)
+            return np.delete(np.arange(self.starts.shape[1] - 1, dtype=np.uint32), buyer)
         return self.neighbours[self.starts[channel, buyer] : self.starts[channel, buyer + 1]]
 
     def pairs(self, channel: int) -> Indices:
         """The channel's listed conflicts, one row each, lower buyer first."""
         starts = self.starts[channel]
-        sources = np.repeat(np.arange(len(starts) - 1, dtype=np.int32), np.diff(starts))
+        sources = np.repeat(np.arange(len(starts) - 1, dtype=np.uint32), np.diff(starts))
         targets = self.neighbours[starts[0] : starts[-1]]
         return np.column_stack([sources, targets])[sources < targets]
 
@@ -76,7 +76,7 @@ def _adjacency(buyers: int, pairs: Integers) -> tuple[Indices, Indices]:
     first, second = pairs.astype(np.int64).T
     codes = np.sort(np.concatenate([first * buyers + second, second * buyers + first]))
     sources, targets = np.divmod(codes[np.diff(codes, prepend=-1) > 0], max(buyers, 1))
-    return sources.astype(np.int32), targets.astype(np.int32)
+    return sources.astype(np.uint32), targets.astype(np.uint32)
 
 
 def _pack(
@@ -87,5 +87,5 @@ def _pack(
     for channel, (sources, _) in enumerate(graphs):
         starts[channel] = offset + starts_of(np.bincount(sources, minlength=buyers))
         offset += len(sources)
-    neighbours = np.concatenate([np.empty(0, np.int32), *(targets for _, targets in graphs)])
+    neighbours = np.concatenate([np.empty(0, np.uint32), *(targets for _, targets in graphs)])
     return Interference(np.array(exclusive, dtype=np.bool_), starts, neighbours)

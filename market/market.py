@@ -72,7 +72,7 @@ class Market:
             edges = self.interference.conflict_count(index)
             check_limit(edges, MAX_CONFLICTS, "edges", "on this channel everyone conflicts")
             return nx.complete_graph(self.buyers)
-        graph = nx.Graph()
+        graph: nx.Graph = nx.Graph()
         graph.add_nodes_from(self.buyers)
         pairs = self.interference.pairs(index).tolist()
         graph.add_edges_from((self.buyers[one], self.buyers[other]) for one, other in pairs)

@@ -25,12 +25,12 @@ def draw(lot: int, option: int) -> int:
 
 @kernel
 def buyer_lot(seed: int, round_number: int, buyer: int) -> int:
-    return draw(draw(draw(seed, np.int64(_BUYER)), round_number), buyer)
+    return draw(draw(draw(seed, _BUYER), round_number), buyer)
 
 
 @kernel
 def seller_lot(seed: int, round_number: int, channel: int) -> int:
-    return draw(draw(draw(seed, np.int64(_SELLER)), round_number), channel)
+    return draw(draw(draw(seed, _SELLER), round_number), channel)
 
 
 @kernel

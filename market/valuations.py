@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spectrum_market.market.arrays import Flags, Floats, Indices, Integers, starts_of
-from spectrum_market.market.compiled import kernel
+from spectrum_market.market.compiled import inner_kernel, kernel
 
 Bundle = tuple[int, ...]
 Bid = tuple[Bundle, float]
@@ -55,7 +55,7 @@ def valuations_from_bids(bids: Sequence[Iterable[Bid]], additive: Sequence[bool]
         np.array(additive, dtype=np.bool_),
         np.array(tops, dtype=np.float64),
         starts_of(counts),
-        np.array(numbers, dtype=np.int32),
+        np.array(numbers, dtype=np.uint32),
         np.array(values, dtype=np.float64),
         *_pack_bundles(list(bundles)),
     )
@@ -70,7 +70,7 @@ def valuations_from_table(
         np.full(buyers, additive),
         values.sum(axis=1) if additive else values.max(axis=1, initial=0.0),
         np.arange(buyers + 1, dtype=np.int64) * len(bundles),
-        np.tile(np.arange(len(bundles), dtype=np.int32), buyers),
+        np.tile(np.arange(len(bundles), dtype=np.uint32), buyers),
         np.ascontiguousarray(values).reshape(-1),
         *_pack_bundles(bundles),
     )
@@ -78,10 +78,10 @@ def valuations_from_table(
 
 def _pack_bundles(bundles: Sequence[Bundle]) -> tuple[Integers, Indices]:
     channels = [channel for bundle in bundles for channel in bundle]
-    return starts_of([len(bundle) for bundle in bundles]), np.array(channels, dtype=np.int32)
+    return starts_of([len(bundle) for bundle in bundles]), np.array(channels, dtype=np.uint32)
 
 
-@kernel
+@inner_kernel
 def value_of(valuations: Valuations, buyer: int, held: Flags) -> float:
     """The buyer's value for the channels flagged in `held`."""
     worth = 0.0

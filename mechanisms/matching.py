@@ -4,7 +4,7 @@ import numpy as np
 
 from spectrum_market.market.arrays import Flags, Floats, Integers
 from spectrum_market.market.compiled import kernel
-from spectrum_market.market.demand import demand
+from spectrum_market.market.demand import Recall, demand
 from spectrum_market.market.interference import Interference
 from spectrum_market.market.market import Market
 from spectrum_market.market.outcome import Outcome
@@ -28,6 +28,7 @@ def matching(market: Market, rules: Rules) -> Outcome:
     while state == _RUNNING and book.round < rules.max_rounds:
         book.round, state = _play_rounds(
             market.valuations,
+            book.recall,
             market.interference,
             market.reserves,
             rules.step,
@@ -46,6 +47,7 @@ def matching(market: Market, rules: Rules) -> Outcome:
 @kernel
 def _play_rounds(
     valuations: Valuations,
+    recall: Recall,
     interference: Interference,
     reserves: Floats,
     step: float,
@@ -64,7 +66,7 @@ def _play_rounds(
     channels, buyers = offers.shape
     first_round, last_round = range_of_rounds
     settled_buyers, settled_channels = np.zeros(buyers, np.bool_), np.zeros(channels, np.bool_)
-    prices, chosen = np.empty(channels), np.empty(channels, np.int32)
+    prices, chosen = np.empty(channels), np.empty(channels, np.uint32)
     wanted = np.zeros(channels, np.bool_)
     for round_number in range(first_round, last_round + 1):
         for buyer in range(buyers):
@@ -72,7 +74,7 @@ def _play_rounds(
                 continue
             fill_prices(reserves, step, raises, buyer, prices)
             lot = buyer_lot(seed, round_number, buyer)
-            count, _, tied = demand(valuations, buyer, prices, lot, chosen)
+            count, _, tied = demand(valuations, recall, buyer, prices, lot, chosen)
             settled_buyers[buyer] = not tied
             for slot in range(count):
                 wanted[chosen[slot]] = True

@@ -3,8 +3,8 @@
 import numpy as np
 
 from spectrum_market.market.arrays import Floats, Integers
-from spectrum_market.market.compiled import kernel
-from spectrum_market.market.demand import demand
+from spectrum_market.market.compiled import inner_kernel
+from spectrum_market.market.demand import demand, fresh_recall
 from spectrum_market.market.errors import InputError
 from spectrum_market.market.limits import MAX_ROUNDS
 from spectrum_market.market.market import Market
@@ -14,7 +14,7 @@ from spectrum_market.market.seller_choice import NO_OFFER, choose, too_hard
 from spectrum_market.market.ties import buyer_lot, seller_lot
 
 
-@kernel
+@inner_kernel
 def fill_prices(reserves: Floats, step: float, raises: Integers, buyer: int, out: Floats) -> None:
     """The buyer's payments. They are kept as whole steps, so a step of 0.1 never drifts."""
     for channel in range(len(reserves)):
@@ -29,6 +29,7 @@ class OrderBook:
         shape = len(market.channels), len(market.buyers)
         self.market, self.rules = market, rules
         self.seller_rule = SELLER_RULES.index(rules.seller_rule)
+        self.recall = fresh_recall(market.valuations)
         self.round = 0
         self.raises = np.zeros(shape, dtype=np.int64)
         self.offers = np.full(shape, NO_OFFER)  # the payment proposed, before this round's raise
@@ -41,9 +42,11 @@ class OrderBook:
 
     def best_bundle(self, buyer: int) -> list[int]:
         """The buyer's rule, at her current payments."""
-        chosen = np.empty(len(self.market.channels), dtype=np.int32)
+        chosen = np.empty(len(self.market.channels), dtype=np.uint32)
         lot = buyer_lot(self.rules.seed, self.round, buyer)
-        count, _, _ = demand(self.market.valuations, buyer, self.prices(buyer), lot, chosen)
+        count, _, _ = demand(
+            self.market.valuations, self.recall, buyer, self.prices(buyer), lot, chosen
+        )
         return sorted(chosen[:count].tolist())
 
     def post(self, buyer: int, channels: list[int]) -> None:

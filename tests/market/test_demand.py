@@ -5,15 +5,22 @@ import numpy as np
 import pytest
 
 from spectrum_market import load_scenario
-from spectrum_market.market.demand import demand
+from spectrum_market.market.demand import demand, fresh_recall
 from spectrum_market.market.ties import buyer_lot
 from tests import brute_force
 from tests.markets import random_market, subsets
 
 
 def demanded(market, buyer, prices, lot=0):
-    chosen = np.empty(len(prices), dtype=np.int32)
-    count, utility, _ = demand(market.valuations, buyer, np.array(prices, float), lot, chosen)
+    chosen = np.empty(len(prices), dtype=np.uint32)
+    count, utility, _ = demand(
+        market.valuations,
+        fresh_recall(market.valuations),
+        buyer,
+        np.array(prices, float),
+        lot,
+        chosen,
+    )
     return tuple(market.channels[channel] for channel in chosen[:count]), utility
 
 

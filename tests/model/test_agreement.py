@@ -110,7 +110,9 @@ def test_another_process_gives_the_same_outcome():
     assert json.loads(printed) == run("paper", seed=7).to_dict()
 
 
-@pytest.mark.parametrize(("scenario", "recorded"), [("paper", (382, 571045178)), ("paper-capped", (941, 2055059538))])
+@pytest.mark.parametrize(
+    ("scenario", "recorded"), [("paper", (382, 571045178)), ("paper-capped", (941, 2055059538))]
+)
 def test_a_seed_gives_the_same_outcome_with_every_version_of_mesa_and_numpy(scenario, recorded):
     """These figures were recorded from this package; CI checks them on each Python it finds."""
     model = SpectrumModel(scenario, seed=1)

@@ -1,0 +1,78 @@
+"""The manual's examples run, and print what the manual says.
+
+A `python` block is executed and a `pycon` block is a doctest. In `sh` and `console` blocks the
+commands are run, and a `console` block's other lines must appear in their output. A block under
+`<!-- file: NAME -->` is written to that file first. Blocks with no language are left alone.
+"""
+
+import doctest
+import re
+import shlex
+
+import pytest
+
+from spectrum_market.scenarios.settings import Settings
+from tests.conftest import REPO
+
+PAGES = [REPO / "README.md", *sorted((REPO / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^(?:<!-- file: (\S+) -->\n)?```(\w*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
+
+
+def text_of(page):
+    return page.read_text(encoding="utf-8")
+
+
+def blocks_of(page):
+    return [block for block in BLOCK.findall(text_of(page)) if block[1]]
+
+
+def check_commands(text, language, command):
+    printed = ""
+    for line in text.replace("\\\n", " ").splitlines():
+        if language == "sh" or line.startswith("$ "):
+            program, *arguments = shlex.split(line.removeprefix("$ "), comments=True)
+            code, out, err = command(*arguments)
+            assert (program, code) == ("spectrum-market", 0), f"{line}\n{err}"
+            printed = " ".join((out + err).split())
+        else:
+            assert doctest.OutputChecker().check_output(
+                f"...{' '.join(line.split())}...", printed, doctest.ELLIPSIS
+            ), f"{line}\nis not in\n{printed}"
+
+
+@pytest.mark.parametrize("page", filter(blocks_of, PAGES), ids=lambda page: page.name)
+def test_examples(page, command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {"__name__": "__main__"}
+    for file_name, _, text in blocks_of(page):
+        if file_name:
+            (tmp_path / file_name).write_text(text, encoding="utf-8")
+    for file_name, language, text in blocks_of(page):
+        if language == "pycon":
+            example = doctest.DocTestParser().get_doctest(text, names, page.name, None, 0)
+            runner = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE)
+            assert runner.run(example, clear_globs=False).failed == 0
+            names = example.globs
+        elif language == "python":
+            exec(text, names)
+        elif not file_name:
+            assert language in ("sh", "console"), f"nothing checks this {language} block"
+            check_commands(text, language, command)
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text_of(page)):
+            path = page.parent / target if target else page
+            assert path.exists(), f"{page.name}: {target}"
+            if anchor:
+                titles = re.findall(r"^#+ (.*)", text_of(path), re.MULTILINE)
+                slugs = [
+                    re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles
+                ]
+                assert anchor in slugs, f"{page.name}: {target}#{anchor}"
+
+
+def test_every_key_is_documented():
+    page = text_of(REPO / "docs" / "scenarios.md")
+    assert [key for key in Settings.model_fields if f"`{key}`" not in page] == []
