@@ -35,12 +35,11 @@ def check_commands(text, language, command):
             assert (program, code) == ("spectrum-market", 0), f"{line}\n{err}"
             printed = " ".join((out + err).split())
         else:
-            assert doctest.OutputChecker().check_output(
-                f"...{' '.join(line.split())}...", printed, doctest.ELLIPSIS
-            ), f"{line}\nis not in\n{printed}"
+            pattern = ".*".join(map(re.escape, " ".join(line.split()).split("...")))
+            assert re.search(pattern, printed), f"{line}\nis not in\n{printed}"
 
 
-@pytest.mark.parametrize("page", filter(blocks_of, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(blocks_of, PAGES)), ids=lambda page: page.name)
 def test_examples(page, command, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {"__name__": "__main__"}
