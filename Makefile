@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 .PHONY: run test lint
 
 run: $(VENV)/.has-run
-	$(BIN)/spectrum-market run paper
+	$(BIN)/spectrum-market dashboard $(ARGS)
 
 test: $(VENV)/.has-test
 	$(BIN)/pytest $(ARGS)

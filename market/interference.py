@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spectrum_market.market.arrays import Flags, Floats, Indices, Integers, starts_of
-from spectrum_market.market.limits import MAX_CONFLICTS, check_limit
+from spectrum_market.market.limits import LIMITS, Limits
 
 
 class Interference(NamedTuple):
@@ -43,20 +43,22 @@ class Interference(NamedTuple):
 
 def interference_from_pairs(buyers: int, pairs: Sequence[Integers | None]) -> Interference:
     """Pack each channel's conflicts, a (count, 2) array; `None` marks an exclusive channel."""
-    _check_conflicts(sum(len(listed) for listed in pairs if listed is not None))
+    LIMITS.check_conflicts(sum(len(listed) for listed in pairs if listed is not None))
     no_pairs = np.empty((0, 2), dtype=np.int64)
     graphs = [_adjacency(buyers, no_pairs if listed is None else listed) for listed in pairs]
     return _pack(buyers, graphs, [listed is None for listed in pairs])
 
 
-def interference_from_ranges(positions: Floats, ranges: Floats) -> Interference:
+def interference_from_ranges(
+    positions: Floats, ranges: Floats, limits: Limits = LIMITS
+) -> Interference:
     """Two buyers conflict on a channel when they are closer than that channel's range."""
     from scipy.spatial import KDTree
 
     buyers = len(positions)
     tree = KDTree(positions)
-    if buyers * buyers * len(ranges) // 2 > MAX_CONFLICTS:
-        _check_conflicts(int((tree.count_neighbors(tree, ranges) - buyers).sum()) // 2)
+    if buyers * buyers * len(ranges) // 2 > limits.conflicts:
+        limits.check_conflicts(int((tree.count_neighbors(tree, ranges) - buyers).sum()) // 2)
     # The tree only nominates pairs; its own rounding must not decide one at the very edge.
     nearby = tree.query_pairs(ranges.max(initial=0.0) * (1 + 1e-9), output_type="ndarray")
     sources, targets = _adjacency(buyers, nearby)
@@ -65,10 +67,6 @@ def interference_from_ranges(positions: Floats, ranges: Floats) -> Interference:
     within = (squared < reach * reach for reach in ranges)
     graphs = [(sources[close], targets[close]) for close in within]
     return _pack(buyers, graphs, [False] * len(ranges))
-
-
-def _check_conflicts(count: int) -> None:
-    check_limit(count, MAX_CONFLICTS, "conflicts", "use fewer buyers or shorter ranges")
 
 
 def _adjacency(buyers: int, pairs: Integers) -> tuple[Indices, Indices]:

@@ -1,5 +1,7 @@
 """How large a market may be. Each limit is checked before the memory is allocated."""
 
+from dataclasses import dataclass
+
 from spectrum_market.market.errors import InputError
 
 MAX_BUYERS = 1_000_000
@@ -18,9 +20,28 @@ def check_limit(count: int, limit: int, what: str, advice: str) -> None:
         raise InputError(f"{count:,} {what} is past the limit of {limit:,}; {advice}")
 
 
-def check_market_size(buyers: int, channels: int) -> None:
-    check_limit(buyers, MAX_BUYERS, "buyers", "use fewer buyers")
-    check_limit(channels, MAX_CHANNELS, "channels", "use fewer channels")
-    check_limit(
-        buyers * channels, MAX_BUYER_CHANNEL_PAIRS, "buyer-channel pairs", "use fewer of either"
-    )
+@dataclass(frozen=True)
+class Limits:
+    """The limits above, or the tighter ones of a `place` such as the dashboard."""
+
+    buyers: int = MAX_BUYERS
+    channels: int = MAX_CHANNELS
+    conflicts: int = MAX_CONFLICTS
+    bids: int = MAX_BIDS
+    place: str = ""
+
+    def check_size(self, buyers: int, channels: int) -> None:
+        check_limit(buyers, self.buyers, f"buyers{self.place}", "use fewer buyers")
+        check_limit(channels, self.channels, f"channels{self.place}", "use fewer channels")
+        pairs = buyers * channels
+        check_limit(pairs, MAX_BUYER_CHANNEL_PAIRS, "buyer-channel pairs", "use fewer of either")
+
+    def check_conflicts(self, count: int) -> None:
+        advice = "use fewer buyers or shorter ranges"
+        check_limit(count, self.conflicts, f"conflicts{self.place}", advice)
+
+    def check_bids(self, count: int) -> None:
+        check_limit(count, self.bids, f"bids{self.place}", "use fewer buyers or fewer channels")
+
+
+LIMITS = Limits()

@@ -45,6 +45,11 @@ class Market:
     def sellers(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(self.owners))
 
+    @property
+    def is_placed(self) -> bool:
+        """Whether every buyer has coordinates."""
+        return not np.isnan(self.positions).any()
+
     def buyer_index(self, buyer: str) -> int:
         return self.buyer_indices([buyer])[0]
 

@@ -36,6 +36,12 @@ class Valuations(NamedTuple):
         for bid in range(self.bid_starts[buyer], self.bid_starts[buyer + 1]):
             yield self.bundle(self.bid_bundles[bid]), float(self.bid_values[bid])
 
+    def wanted(self, channels: int) -> Flags:
+        """At `[channel, buyer]`, whether any of her bids includes the channel."""
+        flags = np.zeros((channels, len(self.additive)), dtype=np.bool_)
+        _flag_wanted(self, flags)
+        return flags
+
 
 def valuations_from_bids(bids: Sequence[Iterable[Bid]], additive: Sequence[bool]) -> Valuations:
     """Pack one list of bids for each buyer."""
@@ -110,3 +116,14 @@ def values_of_holdings(valuations: Valuations, holds: Flags) -> Floats:
         if holds_any:
             values[buyer] = value_of(valuations, buyer, held)
     return values
+
+
+@inner_kernel
+def _flag_wanted(valuations: Valuations, flags: Flags) -> None:
+    for buyer in range(len(valuations.additive)):
+        for bid in range(valuations.bid_starts[buyer], valuations.bid_starts[buyer + 1]):
+            bundle = valuations.bid_bundles[bid]
+            for slot in range(
+                valuations.bundle_starts[bundle], valuations.bundle_starts[bundle + 1]
+            ):
+                flags[valuations.bundle_channels[slot], buyer] = True

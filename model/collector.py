@@ -73,12 +73,16 @@ class RoundCollector(DataCollector):
         frame.insert(0, "round", frame["Step"].astype(np.int64))
         return frame.drop(columns=["Step", "AgentID"])
 
-    def offers_frame(self) -> pd.DataFrame:
-        market: Market = self._book.market
-        columns = {
+    def offer_columns(self) -> dict[str, np.ndarray]:
+        """Every offer so far, with buyers and channels as their places in the market."""
+        return {
             name: np.concatenate([np.empty(0, dtype), *self.tables["offers"][name]])
             for name, dtype in _OFFER_COLUMNS.items()
         }
+
+    def offers_frame(self) -> pd.DataFrame:
+        market: Market = self._book.market
+        columns = self.offer_columns()
         for name, ids in (("buyer", market.buyers), ("channel", market.channels)):
             columns[name] = np.array(ids, dtype=object)[columns[name]]
         return pd.DataFrame(columns)

@@ -96,6 +96,14 @@ class SpectrumModel(Model):
         """A row for each proposal: `round`, `buyer`, `channel`, `payment`, `accepted`."""
         return self.datacollector.offers_frame()
 
+    def frame_makers(self) -> dict[str, Callable[[], pd.DataFrame]]:
+        """The three methods above, by the name of the table that each makes."""
+        return {
+            "rounds": self.rounds_frame,
+            "agents": self.agents_frame,
+            "offers": self.offers_frame,
+        }
+
     def _populate(
         self,
         names: Sequence[str],

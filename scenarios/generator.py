@@ -9,7 +9,7 @@ from spectrum_market.market.arrays import Floats, Integers
 from spectrum_market.market.compiled import kernel
 from spectrum_market.market.errors import InputError
 from spectrum_market.market.interference import interference_from_ranges
-from spectrum_market.market.limits import MAX_BIDS, MAX_MONEY, check_limit, check_market_size
+from spectrum_market.market.limits import MAX_MONEY, Limits, check_limit
 from spectrum_market.market.market import Market, fitted_bounds
 from spectrum_market.market.valuations import Bundle, Valuations, valuations_from_table
 from spectrum_market.scenarios.settings import Settings
@@ -23,12 +23,12 @@ _LARGEST_BUNDLE = 3
 _POSITIONS, _RANGES, _VALUES, _BONUSES, _SAMPLE = range(5)
 
 
-def generate_market(settings: Settings, sites: Sites | None = None) -> Market:
+def generate_market(settings: Settings, sites: Sites | None, limits: Limits) -> Market:
     """Draw a market from `settings.seed`, with its buyers at `sites` if those are given."""
     if sites is not None and "buyers" in settings.model_fields_set:
         sites = _sample(sites, settings)
     count, channels = settings.buyers if sites is None else len(sites.ids), settings.channels
-    _check_size(count, settings)
+    _check_size(count, settings, limits)
 
     if sites is None:
         buyers = tuple(f"B{number}" for number in range(1, count + 1))
@@ -45,7 +45,7 @@ def generate_market(settings: Settings, sites: Sites | None = None) -> Market:
         channels=tuple(str(number) for number in range(1, channels + 1)),
         owners=tuple(f"{prefix}{channel % sellers + 1}" for channel in range(channels)),
         reserves=np.full(channels, settings.reserve),
-        interference=interference_from_ranges(positions, ranges),
+        interference=interference_from_ranges(positions, ranges, limits),
         valuations=_draw_valuations(count, settings),
         positions=positions,
         ranges=ranges,
@@ -65,9 +65,9 @@ def _sample(sites: Sites, settings: Settings) -> Sites:
     return Sites(tuple(sites.ids[site] for site in picked), sites.positions[picked], sites.notes)
 
 
-def _check_size(buyers: int, settings: Settings) -> None:
+def _check_size(buyers: int, settings: Settings, limits: Limits) -> None:
     channels = settings.channels
-    check_market_size(buyers, channels)
+    limits.check_size(buyers, channels)
     if channels * (settings.value_max + settings.bonus_max) > MAX_MONEY:
         raise InputError(f"values could add up past {MAX_MONEY:g}; lower value_max or bonus_max")
     if settings.bundles == "joined":
@@ -80,7 +80,7 @@ def _check_size(buyers: int, settings: Settings) -> None:
         bids = sum(comb(channels, size) for size in range(1, _LARGEST_BUNDLE + 1))
     else:
         bids = channels
-    check_limit(buyers * bids, MAX_BIDS, "bids", "use fewer buyers or fewer channels")
+    limits.check_bids(buyers * bids)
 
 
 def _draw_valuations(buyers: int, settings: Settings) -> Valuations:

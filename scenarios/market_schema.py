@@ -10,12 +10,10 @@ from spectrum_market.market.arrays import Floats, Integers
 from spectrum_market.market.errors import InputError, located, unknown
 from spectrum_market.market.interference import interference_from_pairs, interference_from_ranges
 from spectrum_market.market.limits import (
+    LIMITS,
     MAX_BUYERS,
     MAX_CHANNELS,
-    MAX_CONFLICTS,
     MAX_METRES,
-    check_limit,
-    check_market_size,
 )
 from spectrum_market.market.market import Bounds, Market, fitted_bounds
 from spectrum_market.market.rules import Money, Number, Schema
@@ -76,7 +74,7 @@ class MarketEntry(Schema):
 
 def build_market(entry: MarketEntry) -> Market:
     """Check what the schema cannot, the references between ids, and pack the arrays."""
-    check_market_size(len(entry.buyers), len(entry.channels))
+    LIMITS.check_size(len(entry.buyers), len(entry.channels))
     channels = _numbered("channels", (channel.id for channel in entry.channels))
     buyers = _numbered("buyers", (buyer.id for buyer in entry.buyers))
     positions = np.array([(b.x, b.y) for b in entry.buyers], dtype=np.float64).reshape(-1, 2)
@@ -90,7 +88,7 @@ def build_market(entry: MarketEntry) -> Market:
         with located(f"channels[{number}] ({channel.id!r})"):
             listed = None if channel.exclusive else _conflicts(channel, buyers, positions)
         conflicts += 0 if listed is None else len(listed)
-        check_limit(conflicts, MAX_CONFLICTS, "conflicts", "use fewer buyers or shorter ranges")
+        LIMITS.check_conflicts(conflicts)
         pairs.append(listed)
 
     return Market(

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from spectrum_market.market.errors import InputError, located, quoted, unknown
+from spectrum_market.market.limits import LIMITS, Limits
 from spectrum_market.market.market import Market
-from spectrum_market.market.rules import Whole
+from spectrum_market.market.rules import Rules, Whole
 from spectrum_market.scenarios.documents import check_format, parse_json, parse_toml, validate
 from spectrum_market.scenarios.files import read_text, written_atomically
 from spectrum_market.scenarios.generator import generate_market
@@ -66,15 +67,25 @@ class Scenario:
         """What was assumed or left out while reading its files."""
         return self._file_notes + (self._sites.notes if self._sites else ())
 
+    @property
+    def has_sites(self) -> bool:
+        return self._sites is not None
+
     @cached_property
     def market(self) -> Market:
-        if self._listed_market is None:
-            with located(self.name):
-                return generate_market(self.settings, self._sites)
+        return self.build_market(LIMITS)
+
+    def build_market(self, limits: Limits) -> Market:
+        market = self._listed_market
+        with located(self.name):
+            if market is None:
+                return generate_market(self.settings, self._sites, limits)
+            limits.check_size(len(market.buyers), len(market.channels))
+            limits.check_conflicts(len(market.interference.neighbours) // 2)
+            limits.check_bids(len(market.valuations.bid_values))
         if "reserve" in self.settings.model_fields_set:
-            reserves = np.full(len(self._listed_market.channels), self.settings.reserve)
-            return replace(self._listed_market, reserves=reserves)
-        return self._listed_market
+            return replace(market, reserves=np.full(len(market.channels), self.settings.reserve))
+        return market
 
     def export(self, path: FilePath) -> None:
         """Write market JSON, from which `run` repeats this scenario's outcome."""
@@ -110,6 +121,12 @@ def with_overrides(
         settings = validate(Settings, given | overrides)
     with located(scenario.name):
         return replace(scenario, settings=settings, _sites=placed)
+
+
+def with_market(scenario: Scenario, market: Market) -> Scenario:
+    """The scenario's name and rules, with this market in place of its own."""
+    settings = Settings(**scenario.settings.model_dump(include=set(Rules.model_fields)))
+    return Scenario(scenario.name, settings, scenario.description, market, None, scenario.notes)
 
 
 def bundled_names() -> list[str]:

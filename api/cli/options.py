@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -58,10 +58,14 @@ def open_scenario(
     from spectrum_market.scenarios.scenario import load_scenario, with_overrides
 
     on_first_compile(lambda: tell("Compiling the market rules; later runs will skip this..."))
-    overrides: dict[str, Any] = parse_assignments("--set", assignments)
+    return with_overrides(load_scenario(source), overrides_of(seed, assignments), sites)
+
+
+def overrides_of(seed: int | None, assignments: list[str] | None) -> dict[str, str]:
+    overrides = parse_assignments("--set", assignments)
     if seed is not None and overrides.setdefault("seed", str(seed)) != str(seed):
         raise InputError("--seed and --set give different seeds")
-    return with_overrides(load_scenario(source), overrides, sites)
+    return overrides
 
 
 def tell(*messages: str) -> None:

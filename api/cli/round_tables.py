@@ -25,11 +25,7 @@ def write_round_tables(scenario: Scenario, result: Result, folder: Path) -> list
 
     model = SpectrumModel(scenario)
     model.run_model()
-    frames = {
-        folder / "rounds.csv": model.rounds_frame,
-        folder / "agents.csv": model.agents_frame,
-        folder / "offers.csv": model.offers_frame,
-    }
+    frames = {folder / f"{name}.csv": frame for name, frame in model.frame_makers().items()}
     for path, frame in frames.items():
         with written_atomically(path) as file:
             file.write(csv_text(frame()))

@@ -1,0 +1,76 @@
+"""Small changes to a market, each written as text so that it fits in a link.
+
+Buyers and channels are given by their place in the market, counting from 0:
+`move:BUYER:X:Y` puts a buyer at other coordinates.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from spectrum_market.market.arrays import Integers
+from spectrum_market.market.errors import InputError, located, quoted
+from spectrum_market.market.interference import interference_from_pairs
+from spectrum_market.market.limits import check_limit
+from spectrum_market.market.market import Market
+
+MAX_EDITS = 200
+
+
+def apply_edits(market: Market, edits: Sequence[str]) -> Market:
+    check_limit(len(edits), MAX_EDITS, "changes", "undo them, or download the market and edit it")
+    for edit in edits:
+        kind, *arguments = edit.split(":")
+        with located(f"change {quoted(edit)}"):
+            if kind not in _EDITS or len(arguments) != _EDITS[kind][1]:
+                raise InputError("is not a change that we know")
+            market = _EDITS[kind][0](market, *arguments)
+    return market
+
+
+def _place(text: str, kind: str, count: int) -> int:
+    if not (text.isdecimal() and len(text) < 9 and int(text) < count):
+        raise InputError(f"this market has no {kind} number {quoted(text)}")
+    return int(text)
+
+
+def _number(text: str, low: float, high: float) -> float:
+    try:
+        number = float(text)
+    except ValueError:
+        number = np.nan
+    if not low <= number <= high:
+        raise InputError(f"{quoted(text)} should be a number from {low:g} to {high:g}")
+    return number
+
+
+def _listed_conflicts(market: Market) -> list[Integers | None]:
+    interference = market.interference
+    return [
+        None if exclusive else interference.pairs(channel).astype(np.int64)
+        for channel, exclusive in enumerate(interference.exclusive)
+    ]
+
+
+def _move(market: Market, buyer_text: str, x: str, y: str) -> Market:
+    """On each channel that has a range, her conflicts follow from her new position."""
+    buyer = _place(buyer_text, "buyer", len(market.buyers))
+    if not market.is_placed:
+        raise InputError("this market has no map to move on")
+    left, bottom, right, top = market.bounds
+    positions = market.positions.copy()
+    positions[buyer] = _number(x, left, right), _number(y, bottom, top)
+    squared = ((positions - positions[buyer]) ** 2).sum(axis=1)
+    squared[buyer] = np.inf
+    conflicts = _listed_conflicts(market)
+    for channel, (pairs, reach) in enumerate(zip(conflicts, market.ranges, strict=True)):
+        if pairs is not None and not np.isnan(reach):
+            rivals = np.flatnonzero(squared < reach * reach)
+            own = np.column_stack([rivals, np.full_like(rivals, buyer)])
+            conflicts[channel] = np.vstack([pairs[(pairs != buyer).all(axis=1)], own])
+    interference = interference_from_pairs(len(market.buyers), conflicts)
+    return replace(market, positions=positions, interference=interference)
+
+
+_EDITS: dict[str, tuple[Callable[..., Market], int]] = {"move": (_move, 3)}

@@ -1,0 +1,49 @@
+// From the market's coordinates to pixels, and the scale bar that goes with them.
+
+import { svg } from "./dom.js";
+import { line } from "./glyphs.js";
+import { amount } from "./words.js";
+
+export const FEW_BUYERS = 12;
+
+export class Frame {
+  constructor(history, width, height, fontSize) {
+    const [left, bottom, right, top] = history.bounds;
+    const count = history.buyers.length;
+    const side = Math.min(width, height);
+    this.few = count <= FEW_BUYERS;
+    this.radius = this.few ? side / 22 : Math.max(2.5, Math.min(side / 32, (0.2 * side) / Math.sqrt(count)));
+    // In a crowd, the few who hold a channel are drawn larger.
+    this.holderRadius = Math.max(this.radius, Math.min(2 * this.radius, side / 60));
+    const [margin, footer] = [this.holderRadius + 4, 1.3 * fontSize];
+    const [room, rise] = [width - 2 * margin, height - 2 * margin - footer];
+    this.scale = Math.max(1e-12, Math.min(room / (right - left), rise / (top - bottom)));
+    [this.width, this.height] = [this.scale * (right - left), this.scale * (top - bottom)];
+    [this.left, this.top] = [(width - this.width) / 2, (height - footer - this.height) / 2];
+    this.baseline = height - 0.4 * fontSize;
+    Object.assign(this, { bounds: history.bounds, fontSize, outerWidth: width });
+    this.points = history.buyers.map((_, buyer) => [
+      this.left + this.scale * (history.positions[2 * buyer] - left),
+      this.top + this.scale * (top - history.positions[2 * buyer + 1]),
+    ]);
+  }
+
+  toMetres(x, y) {
+    const [left, bottom, right, top] = this.bounds;
+    const within = (value, low, high) => Math.min(Math.max(Math.round(value * 10) / 10, low), high);
+    return [within(left + (x - this.left) / this.scale, left, right), within(top - (y - this.top) / this.scale, bottom, top)];
+  }
+
+  scaleBar() {
+    const most = Math.max(this.width, this.height) / 3 / this.scale;
+    const power = 10 ** Math.floor(Math.log10(most));
+    const metres = power * [5, 2, 1].find((factor) => factor * power <= most * 1.0001);
+    const [x, y, length] = [Math.min(this.left, 4 * this.radius + 20), this.baseline - 4, metres * this.scale];
+    return svg(
+      "g",
+      { class: "sm-scale" },
+      svg("path", { d: line(x, y, x + length, y) + line(x, y - 4, x, y + 4) + line(x + length, y - 4, x + length, y + 4) }),
+      svg("text", { x: x + length + 6, y: this.baseline }, metres >= 1000 ? `${amount(metres / 1000)} km` : `${amount(metres)} m`),
+    );
+  }
+}

@@ -1,0 +1,134 @@
+// The player: it gets a whole recorded run once and plays it in the browser, with no server.
+
+import { Clock, positionOf } from "./clock.js";
+import { fill, html } from "./dom.js";
+import { explainRound } from "./explain.js";
+import { Figures } from "./figures.js";
+import { FEW_BUYERS } from "./frame.js";
+import { PROPOSALS, loadHistory } from "./history.js";
+import { Inspector } from "./inspector.js";
+import { legendEntries } from "./legend.js";
+import { MarketMap } from "./map.js";
+import { Sellers } from "./sellers.js";
+import { Transport } from "./transport.js";
+import { introCard, verdictCard } from "./verdict.js";
+import { amount } from "./words.js";
+
+const PHASES = ["Propose", "Answer", "Raise"];
+
+export class Player {
+  // `onMove(buyer, x, y)` makes buyers draggable.
+  constructor(root, { onMove = null } = {}) {
+    Object.assign(this, { root, history: null, channel: null, buyer: null, inspecting: false });
+    const seek = (round) => this.clock.seek(positionOf(Math.max(1, round)));
+    this.clock = new Clock(() => this.draw());
+    this.transport = new Transport(this.clock);
+    this.map = new MarketMap({ onSelect: (buyer) => this.select(buyer), onMove, onResize: () => this.draw() });
+    this.sellers = new Sellers((channel) => this.showChannel(channel));
+    this.figures = new Figures(seek);
+    this.inspector = new Inspector(() => this.select(null), seek);
+    this.counter = html("b", { class: "sm-counter" });
+    this.phases = PHASES.map((name) => html("span", {}, name));
+    this.caption = html("span", { class: "sm-caption" });
+    this.legend = html("div", { class: "sm-legend" });
+    this.story = html("div", { class: "sm-story" });
+    root.classList.add("sm-player");
+    fill(
+      root,
+      html(
+        "div",
+        { class: "sm-stage" },
+        html("div", { class: "sm-headline" }, this.counter, html("span", { class: "sm-phases" }, this.phases), this.caption),
+        html("div", { class: "sm-scene" }, html("div", { class: "sm-margin" }, this.sellers.element, this.legend), this.map.element),
+        this.transport.element,
+      ),
+      html("div", { class: "sm-side" }, this.figures.metrics, this.story, this.figures.charts),
+    );
+    this.lifetime = new AbortController();
+    window.addEventListener("keydown", (event) => this.press(event), { signal: this.lifetime.signal });
+  }
+
+  // A run that replaces a finished one opens at its end, so that the change shows at once.
+  async load(recording) {
+    const ticket = (this.ticket = {});
+    const history = await loadHistory(recording);
+    if (ticket !== this.ticket) return;
+    const { clock, history: old } = this;
+    const same = (key) => old?.title === history.title && old[key].length === history[key].length;
+    const wasAtEnd = old?.title === history.title && old.rounds > 1 && clock.position === clock.end;
+    if (!same("channels")) this.channel = null;
+    if (!same("buyers") || !same("channels")) Object.assign(this, { buyer: null, inspecting: false });
+    history.showsAllConflicts = history.buyers.length <= FEW_BUYERS || !history.geographic;
+    this.history = history;
+    if (old?.title !== history.title || old.step !== history.step) clock.suit(history.rounds);
+    Object.assign(clock, { end: positionOf(history.rounds), cap: Infinity });
+    clock.seek(wasAtEnd ? clock.end : clock.first);
+  }
+
+  destroy() {
+    this.ticket = this.history = null;
+    this.clock.stop();
+    this.lifetime.abort();
+    this.map.observer.disconnect();
+  }
+
+  select(buyer) {
+    Object.assign(this, { buyer, inspecting: buyer !== null });
+    this.draw();
+  }
+
+  showChannel(channel) {
+    Object.assign(this, { channel, buyer: null, inspecting: channel !== null });
+    this.draw();
+  }
+
+  press(event) {
+    const typing = event.target.matches?.("input:not([type=range]), select, textarea");
+    const activating = event.key === " " && event.target.matches?.("button, summary");
+    if (!this.history || typing || activating || event.ctrlKey || event.metaKey || event.altKey) return;
+    const digit = /^\d$/.test(event.key) ? Number(event.key) : Infinity;
+    if (event.key in this.transport.keys) this.transport.keys[event.key]();
+    else if (event.key === "Escape") this.select(null);
+    else if (digit <= this.history.channels.length) this.showChannel(digit === 0 ? null : digit - 1);
+    else return;
+    event.preventDefault();
+  }
+
+  view() {
+    const { history, clock, channel, buyer } = this;
+    const { round, phase, phased } = clock;
+    const atEnd = clock.position === clock.end && !history.unfinished;
+    const witness = (atEnd && history.witnessOf.get(history.buyers[buyer])) || null;
+    const settled = phase === PROPOSALS ? round - 1 : round;
+    const capped = clock.cap < clock.end || Boolean(history.unfinished);
+    return { round, phase, phased: phased && history.playable, settled, channel, buyer, witness, atEnd, capped };
+  }
+
+  draw() {
+    const { history } = this;
+    if (!history) return;
+    const view = this.view();
+    this.counter.textContent = `Round ${amount(view.round)}${view.capped ? "" : ` of ${amount(history.rounds)}`}`;
+    this.phases.forEach((chip, phase) => chip.classList.toggle("sm-now", phase === view.phase));
+    this.caption.textContent = explainRound(history, view.round, view.phase, view.channel);
+    this.sellers.draw(history, view);
+    this.figures.draw(history, view);
+    this.transport.draw();
+    if (this.inspecting) this.inspector.draw(history, view);
+    this.drawPanels(view);
+    this.map.draw(history, view, (channel) => this.sellers.anchor(channel, this.map.element));
+    Object.assign(this.root.dataset, { round: view.round, phase: view.phase, phased: view.phased, run: history.checksum });
+  }
+
+  // These hold buttons, so they are rebuilt only when they change.
+  drawPanels(view) {
+    const { history } = this;
+    const state = [history, view.channel, view.atEnd, view.phased, this.inspecting];
+    if (state.every((part, index) => part === this.panelState?.[index])) return;
+    this.panelState = state;
+    const select = (buyer) => this.select(buyer);
+    fill(this.legend, legendEntries(history, view));
+    if (this.inspecting) fill(this.story, this.inspector.element);
+    else fill(this.story, view.atEnd ? verdictCard(history, select) : introCard(history, select, this.map.onMove && history.movable));
+  }
+}

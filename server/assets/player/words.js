@@ -1,0 +1,46 @@
+// Numbers and lists as people read them.
+
+const TWO_DECIMALS = new Intl.NumberFormat("en-US", { maximumFractionDigits: 2 });
+const TWO_DIGITS = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 2 });
+const COMPACT = new Intl.NumberFormat("en-US", { notation: "compact" });
+
+export function amount(number) {
+  if (Math.abs(number) < 1e-9) return "0";
+  return (Math.abs(number) < 0.1 ? TWO_DIGITS : TWO_DECIMALS).format(number).replace("-", "−");
+}
+
+export function compact(number) {
+  return Math.abs(number) < 1 ? amount(number) : COMPACT.format(number);
+}
+
+// Unequal amounts get as many decimals as it takes to tell them apart.
+export function contrasted(numbers) {
+  const clash = (texts) =>
+    numbers.some((number, index) => index > 0 && texts[index] === texts[0] && !tied(number, numbers[0]));
+  let texts = numbers.map(amount);
+  for (let digits = 3; digits <= 9 && clash(texts); digits++) {
+    texts = numbers.map((number) => number.toFixed(digits));
+  }
+  return texts;
+}
+
+export function tied(one, other) {
+  return Math.abs(one - other) <= 1e-11 * Math.max(Math.abs(one), Math.abs(other), 1e-2);
+}
+
+export function counted(count, noun) {
+  return `${amount(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+export function listed(items, most = 6) {
+  const shown = items.length > most ? [...items.slice(0, most - 1), `${items.length - most + 1} more`] : items;
+  return shown.length < 2 ? shown.join("") : `${shown.slice(0, -1).join(", ")} and ${shown.at(-1)}`;
+}
+
+export function channelsNamed(names) {
+  return `channel${names.length === 1 ? "" : "s"} ${listed(names, 8)}`;
+}
+
+export function sum(numbers) {
+  return numbers.reduce((total, number) => total + number, 0);
+}

@@ -1,0 +1,72 @@
+"""Starting the server: on loopback, offline, and with Solara's telemetry off."""
+
+import errno
+import mimetypes
+import os
+import socket
+import threading
+import warnings
+import webbrowser
+from collections.abc import Callable
+from pathlib import Path
+
+from spectrum_market.market.errors import InputError
+
+# Solara reads these when it is imported.
+_SOLARA_SETTINGS = {
+    "SOLARA_APP": "spectrum_market.server.app",
+    "SOLARA_MODE": "production",
+    "SOLARA_TELEMETRY_MIXPANEL_ENABLE": "False",
+    "SOLARA_ASSETS_PROXY": "True",
+    "SOLARA_ASSETS_FONTAWESOME_ENABLED": "False",
+    "SOLARA_THEME_SHOW_BANNER": "False",
+    "SOLARA_THEME_LOADER": "plain",
+    "SOLARA_THEME_TITLE": "Spectrum market",
+    # A closed tab is freed at once; this is for one that vanished, as when a laptop sleeps.
+    "SOLARA_KERNEL_CULL_TIMEOUT": "30m",
+}
+
+
+def listen(host: str, port: int) -> socket.socket:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        return socket.create_server((host, port), family=family)
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            advice = f"stop what uses it, or choose another, such as --port {port % 65535 + 1}"
+            raise InputError(f"port {port} is in use; {advice}") from None
+        raise InputError(f"cannot listen on {host}, port {port}: {error.strerror}") from None
+
+
+def configure_solara() -> None:
+    """Call this before anything else imports Solara."""
+    os.environ.update(_SOLARA_SETTINGS)
+    from solara.server import cdn_helper, settings
+
+    settings.assets.extra_locations = [str(Path(__file__).parent / "assets")]
+    # Solara would fetch any file that its installed assets lack from the internet.
+    cdn_helper.fetch_from_cdn = _stay_offline
+
+
+def _stay_offline(url: str) -> bytes:
+    raise FileNotFoundError(url)
+
+
+def serve(listener: socket.socket, open_browser: bool, announce: Callable[[str], None]) -> None:
+    """Serve until interrupted."""
+    import uvicorn
+    from solara.server.starlette import app
+
+    from spectrum_market.server.warm_up import start_warm_up
+
+    mimetypes.add_type("text/javascript", ".js")  # some Windows registries say text/plain
+    warnings.filterwarnings("ignore", "Cookies with samesite=none")  # about embedding over HTTPS
+    start_warm_up()
+    host, port = listener.getsockname()[:2]
+    reachable = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    url = f"http://[{reachable}]:{port}/" if ":" in host else f"http://{reachable}:{port}/"
+    announce(url)
+    if open_browser:
+        threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
+    config = uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=2)
+    uvicorn.Server(config).run(sockets=[listener])

@@ -1,0 +1,57 @@
+"""Running the Mesa model for a tab."""
+
+from dataclasses import dataclass
+
+from spectrum_market.market.errors import InputError
+from spectrum_market.mechanisms.matching import matching
+from spectrum_market.mechanisms.result import Result
+from spectrum_market.model.spectrum_model import SpectrumModel
+from spectrum_market.scenarios.scenario import Scenario
+from spectrum_market.server.background import Report
+from spectrum_market.server.recording import record_model
+
+MAX_ROUNDS = 50_000
+MAX_AGENT_ROUNDS = 3_500_000
+MAX_PAIR_ROUNDS = 60_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """What a tab keeps. The model itself is far larger, so it is replayed when needed."""
+
+    scenario: Scenario
+    result: Result
+    recording: str
+
+
+def record_run(scenario: Scenario, report: Report) -> Run:
+    model = played_model(scenario, report)
+    return Run(scenario, model.result(), record_model(scenario.name, model))
+
+
+def played_model(scenario: Scenario, report: Report) -> SpectrumModel:
+    rounds = _count_rounds(scenario, report)
+    model = SpectrumModel(scenario)
+    while model.running:
+        report(f"Playing round {model.round:,} of {rounds:,}", model.round / rounds)
+        model.step()
+    return model
+
+
+def _count_rounds(scenario: Scenario, report: Report) -> int:
+    """The fused loop tells in a moment whether the run fits, and how long it is."""
+    market, rules = scenario.market, scenario.settings
+    agents = len(market.buyers) + len(market.sellers)
+    pairs = max(1, int(market.valuations.wanted(len(market.channels)).sum()))
+    most = min(MAX_ROUNDS, MAX_AGENT_ROUNDS // agents, MAX_PAIR_ROUNDS // pairs)
+    outcome = matching(
+        market,
+        rules.model_copy(update={"max_rounds": min(most, rules.max_rounds)}),
+        on_progress=lambda played: report(f"Sizing up the market: round {played:,}"),
+    )
+    if not outcome.converged and most < rules.max_rounds:
+        raise InputError(
+            f"this market needs more than {most:,} rounds, the dashboard's limit at its size; "
+            "use a larger step or fewer buyers"
+        )
+    return outcome.rounds

@@ -1,0 +1,29 @@
+<template>
+  <div></div>
+</template>
+
+<script>
+module.exports = {
+  async mounted() {
+    const { Player } = await import(`${location.origin}/static/assets/player/player.js`);
+    if (this.gone) return;
+    const onMove = this.movable ? (...move) => this.move(move) : null;
+    this.player = new Player(this.$el, { onMove });
+    this.load();
+  },
+  beforeDestroy() {
+    this.gone = true;
+    this.player?.destroy();
+  },
+  watch: {
+    recording() {
+      this.load();
+    },
+  },
+  methods: {
+    load() {
+      if (this.recording) this.player?.load(this.recording);
+    },
+  },
+};
+</script>

@@ -1,0 +1,13 @@
+<template>
+  <div class="sm-contents">
+    <div v-if="problem" class="sm-card sm-problem" role="alert">
+      <span>{{ problem }}</span>
+      <button v-if="remedy" type="button" @click="mend()">{{ remedy }}</button>
+    </div>
+    <div v-if="activity" class="sm-card sm-progress" role="status">
+      {{ activity }}
+      <progress v-if="share === null" key="unknown"></progress>
+      <progress v-else key="known" :value="share"></progress>
+    </div>
+  </div>
+</template>

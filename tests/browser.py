@@ -1,0 +1,139 @@
+"""A real dashboard process and headless Chromium, for the tests and the benchmarks."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import expect, sync_playwright
+
+NO_BROWSER = (
+    "NO BROWSER, so the dashboard was not tested. Install Chromium, "
+    "or run: playwright install chromium"
+)
+PATIENCE = 90_000  # milliseconds; the first page may have to wait for the compiler
+
+expect.set_options(timeout=30_000)
+
+
+def find_chromium(playwright):
+    on_path = map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))
+    candidates = [*on_path, playwright.chromium.executable_path]
+    return next((path for path in candidates if path and Path(path).exists()), None)
+
+
+@contextmanager
+def chromium():
+    """A browser, or None if there is none."""
+    with sync_playwright() as playwright:
+        path = find_chromium(playwright)
+        yield path and playwright.chromium.launch(executable_path=path)
+
+
+@contextmanager
+def dashboard(*arguments, **environment):
+    """A server, started outside the checkout. The process gets a `url` and a `log` file."""
+    inherited = {key: value for key, value in os.environ.items() if key != "PYTEST_CURRENT_TEST"}
+    with tempfile.TemporaryDirectory() as folder, Path(folder, "log").open("w") as log:
+        for shadow in ("model", "agents", "server"):
+            Path(folder, f"{shadow}.py").write_text("raise SystemExit('a user file was imported')")
+        command = [sys.executable, "-m", "spectrum_market", "dashboard", "--no-open", "--port", "0"]
+        process = subprocess.Popen(
+            [*command, *map(str, arguments)],
+            cwd=folder,
+            env=inherited | environment,
+            stdout=subprocess.PIPE,
+            stderr=log,
+            text=True,
+        )
+        try:
+            process.log = Path(log.name)
+            announced = re.search(r"http://\S+", process.stdout.readline())
+            assert announced, process.log.read_text()
+            process.url = announced[0]
+            yield process
+        finally:
+            process.send_signal(signal.SIGINT if os.name == "posix" else signal.SIGTERM)
+            try:
+                process.wait(20)
+            finally:
+                process.kill()
+                process.stdout.close()
+
+
+class Tab:
+    """One page, with a list of everything that went wrong on it."""
+
+    def __init__(self, context, url, ready=".sm-player[data-run]"):
+        self.page = page = context.new_page()
+        self.faults, self.requests = [], []
+        page.set_default_timeout(PATIENCE)
+        page.on("console", lambda m: m.type == "error" and self.faults.append(m.text))
+        page.on("pageerror", lambda error: self.faults.append(error.stack))
+        page.on("requestfailed", lambda request: self.faults.append(f"failed: {request.url}"))
+        page.on("response", lambda r: r.status >= 400 and self.faults.append(f"{r.status} {r.url}"))
+        page.on("request", lambda request: self.requests.append(request.url))
+        page.on("websocket", lambda socket: self.requests.append(socket.url))
+        page.goto(url)
+        self.player = page.locator(".sm-player").first
+        if ready:
+            page.wait_for_selector(ready)
+
+    @property
+    def round(self):
+        return int(self.player.get_attribute("data-round"))
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
+
+    def enter(self, label, value):
+        control = self.page.get_by_label(label, exact=True)
+        if control.evaluate("control => control.tagName") == "SELECT":
+            control.select_option(str(value))
+        else:
+            control.fill(str(value))
+            control.press("Enter")
+
+    @contextmanager
+    def rerun(self):
+        """Wait, on leaving, until another run is on screen."""
+        before = self.player.get_attribute("data-run")
+        yield
+        self.page.wait_for_function(
+            "before => (document.querySelector('.sm-player')?.dataset.run ?? before) !== before",
+            arg=before,
+        )
+
+    def change(self, label, value):
+        with self.rerun():
+            self.enter(label, value)
+
+    def text(self, selector):
+        return " ".join(self.page.locator(selector).first.inner_text().split())
+
+    def figures(self, kind="metric"):
+        cells = self.player.locator(f"[data-{kind}]").all()
+        return {cell.get_attribute(f"data-{kind}"): number(cell.inner_text()) for cell in cells}
+
+    def final_figures(self):
+        self.press("Jump to the end")
+        return self.figures()
+
+    def download(self, name):
+        with self.page.expect_download() as download:
+            self.press(name)
+        return download.value.path()
+
+
+def number(text):
+    return float(text.replace(",", "").replace("\u2212", "-"))
+
+
+if __name__ == "__main__":
+    with sync_playwright() as driver:
+        sys.exit(find_chromium(driver) is None)
