@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -92,11 +93,7 @@ def audit(outcome: Outcome) -> Audit:
     sum paid by the holders she conflicts with, and at least the reserve.
     """
     market = outcome.market
-    holds, payments = np.ascontiguousarray(outcome.holds), np.ascontiguousarray(outcome.payments)
-    prices, clashes = _entry_prices(market.interference, market.reserves, holds, payments)
-    recall = fresh_recall(market.valuations)
-    best_utilities, best_bundles = _best_responses(market.valuations, recall, prices)
-    regrets = best_utilities - outcome.utilities
+    prices, best_bundles, regrets, clashes = best_deviations(outcome)
     regrets[regrets <= _margin(market.valuations.top_values)] = 0.0
 
     interfering = [_describe_clash(outcome, i, j) for i, j in enumerate(clashes.tolist()) if j >= 0]
@@ -104,6 +101,21 @@ def audit(outcome: Outcome) -> Audit:
     return Audit(
         outcome, not interfering, not violations, violations, prices, best_bundles, regrets
     )
+
+
+class Deviations(NamedTuple):
+    entry_prices: Floats  # [channel, buyer]
+    bundles: Flags  # [channel, buyer]: her best bundle at those prices
+    gains: Floats  # what it would gain her
+    clashes: Integers  # for each channel, one holder who interferes with another, or -1
+
+
+def best_deviations(outcome: Outcome) -> Deviations:
+    market = outcome.market
+    holds, payments = np.ascontiguousarray(outcome.holds), np.ascontiguousarray(outcome.payments)
+    prices, clashes = _entry_prices(market.interference, market.reserves, holds, payments)
+    utilities, bundles = _best_responses(market.valuations, fresh_recall(market.valuations), prices)
+    return Deviations(prices, bundles, utilities - outcome.utilities, clashes)
 
 
 def _margin(amounts: Floats) -> Floats:
@@ -147,7 +159,6 @@ def _losses(market: Market, outcome: Outcome) -> list[str]:
 def _entry_prices(
     interference: Interference, reserves: Floats, holds: Flags, payments: Floats
 ) -> tuple[Floats, Integers]:
-    """All entry prices, and for each channel one holder who interferes with another, or -1."""
     channels, buyers = holds.shape
     prices = np.zeros((channels, buyers))
     clashes = np.empty(channels, np.int64)

@@ -27,7 +27,12 @@ def inner_kernel(function: Function) -> Function:
     return _compile(function, _nrt=False, forceinline=True)
 
 
-def _compile(function: Function, **options: bool) -> Function:
+def inlined(function: Function) -> Function:
+    """A helper that is pasted into its callers, so that even inner kernels can get views from it."""
+    return _compile(function, inline="always")
+
+
+def _compile(function: Function, **options: bool | str) -> Function:
     # Numba's cache notices edits to a kernel's own file, but not to the kernels it calls from
     # other files. It names its files after __qualname__, so we put those sources in the name.
     function.__qualname__ += f"_{_fingerprint(function):08x}"

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spectrum_market.market.arrays import Flags, Floats, Indices, Integers, starts_of
+from spectrum_market.market.compiled import inlined
 from spectrum_market.market.limits import LIMITS, Limits
 
 
@@ -39,6 +40,13 @@ class Interference(NamedTuple):
         if self.exclusive[channel]:
             return buyers * (buyers - 1) // 2
         return int(self.starts[channel, -1] - self.starts[channel, 0]) // 2
+
+
+@inlined
+def listed_rivals(interference: Interference, channel: int, buyer: int) -> Indices:
+    """`Interference.rivals` for kernels, except that an exclusive channel lists none."""
+    starts = interference.starts
+    return interference.neighbours[starts[channel, buyer] : starts[channel, buyer + 1]]
 
 
 def interference_from_pairs(buyers: int, pairs: Sequence[Integers | None]) -> Interference:

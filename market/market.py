@@ -10,7 +10,7 @@ import numpy as np
 from spectrum_market.market.arrays import Floats
 from spectrum_market.market.errors import InputError, unknown
 from spectrum_market.market.interference import Interference
-from spectrum_market.market.limits import MAX_CONFLICTS, check_limit
+from spectrum_market.market.limits import MAX_CONFLICTS, Limits, check_limit
 from spectrum_market.market.valuations import Valuations, value_of
 
 if TYPE_CHECKING:
@@ -49,6 +49,11 @@ class Market:
     def is_placed(self) -> bool:
         """Whether every buyer has coordinates."""
         return not np.isnan(self.positions).any()
+
+    def check_within(self, limits: Limits) -> None:
+        limits.check_size(len(self.buyers), len(self.channels))
+        limits.check_conflicts(len(self.interference.neighbours) // 2)
+        limits.check_bids(len(self.valuations.bid_values))
 
     def buyer_index(self, buyer: str) -> int:
         return self.buyer_indices([buyer])[0]

@@ -1,7 +1,7 @@
 """Who ends up holding what, at which payments, and the paper's four metrics of that."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Real
 from typing import Any, TypedDict
@@ -32,6 +32,7 @@ class Outcome:
     payments: Floats  # 0 where the buyer does not hold the channel
     converged: bool = True
     rounds: int = 0
+    solver: Mapping[str, float | bool] = field(default_factory=dict)
 
     @classmethod
     def from_allocation(cls, market: Market, allocation: Iterable[Mapping[str, Any]]) -> "Outcome":

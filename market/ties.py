@@ -6,6 +6,7 @@ An outcome therefore does not depend on the order in which agents act, or on who
 
 import numpy as np
 
+from spectrum_market.market.arrays import Floats, Integers
 from spectrum_market.market.compiled import kernel
 
 # Amounts this close, relative to their size, differ only by rounding: 3 * 0.1 ties with 0.3.
@@ -37,3 +38,8 @@ def seller_lot(seed: int, round_number: int, channel: int) -> int:
 def rank_of(score: float) -> int:
     """An integer that orders scores >= 0 and ignores their last 12 bits, which hold rounding."""
     return int((np.float64(score).view(np.int64) + 2048) >> 12)
+
+
+def ranks_of(scores: Floats) -> Integers:
+    """`rank_of` for a whole array."""
+    return (scores.view(np.int64) + 2048) >> 12

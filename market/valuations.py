@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from spectrum_market.market.arrays import Flags, Floats, Indices, Integers, starts_of
-from spectrum_market.market.compiled import inner_kernel, kernel
+from spectrum_market.market.compiled import inlined, inner_kernel, kernel
+from spectrum_market.market.ties import TIE
 
 Bundle = tuple[int, ...]
 Bid = tuple[Bundle, float]
@@ -36,8 +37,19 @@ class Valuations(NamedTuple):
         for bid in range(self.bid_starts[buyer], self.bid_starts[buyer + 1]):
             yield self.bundle(self.bid_bundles[bid]), float(self.bid_values[bid])
 
+    def bid_buyers(self) -> Integers:
+        return np.repeat(np.arange(len(self.additive)), np.diff(self.bid_starts))
+
+    def bundle_sums(self, amounts: Floats) -> Floats:
+        """For each bundle, the sum of `amounts` over its channels."""
+        return np.add.reduceat(amounts[self.bundle_channels], self.bundle_starts[:-1])
+
+    def worth_making(self, costs: Floats) -> Flags:
+        """For each bid, whether it is worth more than 0 and, rounding apart, at least its cost."""
+        return (self.bid_values > 0) & (self.bid_values * (1 + TIE) >= costs)
+
     def wanted(self, channels: int) -> Flags:
-        """At `[channel, buyer]`, whether any of her bids includes the channel."""
+        """At `[channel, buyer]`, whether any of her bids above 0 includes the channel."""
         flags = np.zeros((channels, len(self.additive)), dtype=np.bool_)
         _flag_wanted(self, flags)
         return flags
@@ -87,6 +99,12 @@ def _pack_bundles(bundles: Sequence[Bundle]) -> tuple[Integers, Indices]:
     return starts_of([len(bundle) for bundle in bundles]), np.array(channels, dtype=np.uint32)
 
 
+@inlined
+def channels_in(valuations: Valuations, bundle: int) -> Indices:
+    starts = valuations.bundle_starts
+    return valuations.bundle_channels[starts[bundle] : starts[bundle + 1]]
+
+
 @inner_kernel
 def value_of(valuations: Valuations, buyer: int, held: Flags) -> float:
     """The buyer's value for the channels flagged in `held`."""
@@ -122,8 +140,5 @@ def values_of_holdings(valuations: Valuations, holds: Flags) -> Floats:
 def _flag_wanted(valuations: Valuations, flags: Flags) -> None:
     for buyer in range(len(valuations.additive)):
         for bid in range(valuations.bid_starts[buyer], valuations.bid_starts[buyer + 1]):
-            bundle = valuations.bid_bundles[bid]
-            for slot in range(
-                valuations.bundle_starts[bundle], valuations.bundle_starts[bundle + 1]
-            ):
-                flags[valuations.bundle_channels[slot], buyer] = True
+            for channel in channels_in(valuations, valuations.bid_bundles[bid]):
+                flags[channel, buyer] |= valuations.bid_values[bid] > 0.0

@@ -1,7 +1,5 @@
 """Algorithm 1 of the paper as one compiled loop, over the rules that the Mesa agents call."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from spectrum_market.market.arrays import Flags, Floats, Integers
@@ -15,23 +13,21 @@ from spectrum_market.market.seller_choice import NO_OFFER, choose, too_hard
 from spectrum_market.market.ties import buyer_lot, seller_lot
 from spectrum_market.market.valuations import Valuations
 from spectrum_market.mechanisms.order_book import OrderBook, fill_prices
+from spectrum_market.mechanisms.registry import Pulse, no_pulse
 
 # Compiled code cannot be interrupted, so it returns after about this much work to let Ctrl-C in.
 _WORK_PER_CALL = 20_000_000
 _RUNNING, _CONVERGED = -2, -1
 
 
-def matching(
-    market: Market, rules: Rules, on_progress: Callable[[int], None] | None = None
-) -> Outcome:
+def matching(market: Market, rules: Rules, pulse: Pulse = no_pulse) -> Outcome:
     """Propose, accept and raise until nobody is rejected, or for `rules.max_rounds` rounds."""
     book = OrderBook(market, rules)
     work = book.offers.size + len(market.valuations.bid_values) + 1
     stride = 1 if rules.seller_rule == "exact" else max(1, _WORK_PER_CALL // work)
     state = _RUNNING
     while state == _RUNNING and book.round < rules.max_rounds:
-        if on_progress is not None:
-            on_progress(book.round)
+        pulse(f"Matching: round {book.round:,}")
         book.round, state = _play_rounds(
             market.valuations,
             book.recall,

@@ -14,11 +14,29 @@ if TYPE_CHECKING:
 DEFAULT_MECHANISM = "matching"
 
 MECHANISMS = {
-    "matching": "spectrum_market.mechanisms.matching:matching",
+    "matching": "the paper's Algorithm 1",
+    "auction": "our adaptation of SMASHER to a value on each bundle",
+    "smasher": "SMASHER-AP as published",
+    "optimal": "the most welfare, priced at the least total regret",
+    "vcg": "the most welfare, with VCG payments",
+    "least-blocking": "a central search for the least total regret",
 }
 
+# A slow mechanism says what it is doing, often. To stop it, the pulse raises an exception.
+Pulse = Callable[[str], None]
 
-def find_mechanism(name: str) -> "Callable[[Market, Rules], Outcome]":
+
+def no_pulse(activity: str) -> None:
+    pass
+
+
+def check_mechanism(name: str) -> str:
     if name not in MECHANISMS:
         raise InputError(unknown("mechanism", name, MECHANISMS))
-    return resolve_name(MECHANISMS[name])
+    return name
+
+
+def find_mechanism(name: str) -> "Callable[[Market, Rules, Pulse], Outcome]":
+    """A mechanism is the function of its name, in the module of its name."""
+    word = check_mechanism(name).replace("-", "_")
+    return resolve_name(f"spectrum_market.mechanisms.{word}:{word}")

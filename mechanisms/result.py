@@ -9,7 +9,8 @@ from spectrum_market.market.audit import Audit, audit
 from spectrum_market.market.market import Market
 from spectrum_market.market.outcome import Outcome
 from spectrum_market.market.rules import Rules
-from spectrum_market.mechanisms.registry import find_mechanism
+from spectrum_market.market.wording import amount
+from spectrum_market.mechanisms.registry import Pulse, find_mechanism, no_pulse
 
 RESULT_FORMAT = 1
 
@@ -31,6 +32,21 @@ class Result:
     @property
     def metrics(self) -> dict[str, float]:
         return self.outcome.metrics
+
+    @property
+    def solver(self) -> dict[str, float | bool]:
+        """What a solver or search has to add, such as its bound and gap."""
+        return dict(self.outcome.solver)
+
+    @property
+    def shortfall(self) -> str:
+        """Why a result that has not converged is provisional."""
+        if "gap" in self.solver:
+            return (
+                f"stopped at time_limit, not proven optimal; the bound is "
+                f"{amount(self.solver['welfare_bound'])} and the gap {100 * self.solver['gap']:.2g}%"
+            )
+        return f"stopped at max_rounds={self.rounds} with buyers still rejected"
 
     @cached_property
     def audit(self) -> Audit:
@@ -72,9 +88,10 @@ class Result:
                 "violations": self.audit.violations,
                 "witnesses": [vars(witness).copy() for witness in self.audit.witnesses],
             },
+            "solver": self.solver,
             "assumptions": asdict(self.assumptions),
         }
 
 
-def run_mechanism(name: str, market: Market, rules: Rules) -> Result:
-    return Result(name, rules.seed, find_mechanism(name)(market, rules))
+def run_mechanism(name: str, market: Market, rules: Rules, pulse: Pulse = no_pulse) -> Result:
+    return Result(name, rules.seed, find_mechanism(name)(market, rules, pulse))

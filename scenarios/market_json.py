@@ -40,7 +40,7 @@ def market_json(market: Market, rules: Rules) -> Iterator[str]:
 
 
 def _pieces(market: Market, rules: Rules) -> Iterator[str]:
-    settings = rules.model_dump(include=set(Rules.model_fields))
+    settings = rules.model_dump(include=set(Rules.model_fields), exclude_none=True)
     yield f'{{"format": {MARKET_FORMAT},\n "settings": {json.dumps(settings)},\n'
     yield f' "space": {json.dumps(market.bounds)}'
     for key, entries in (("channels", _channels(market)), ("buyers", _buyers(market))):

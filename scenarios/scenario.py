@@ -80,9 +80,7 @@ class Scenario:
         with located(self.name):
             if market is None:
                 return generate_market(self.settings, self._sites, limits)
-            limits.check_size(len(market.buyers), len(market.channels))
-            limits.check_conflicts(len(market.interference.neighbours) // 2)
-            limits.check_bids(len(market.valuations.bid_values))
+            market.check_within(limits)
         if "reserve" in self.settings.model_fields_set:
             return replace(market, reserves=np.full(len(market.channels), self.settings.reserve))
         return market

@@ -5,19 +5,31 @@ from typing import Any
 import solara
 
 from spectrum_market.server.catalogue import CATALOGUE
+from spectrum_market.server.compare_view import CompareView
 from spectrum_market.server.link import Link
 from spectrum_market.server.watch_view import WatchView
 from spectrum_market.server.widgets import Box, Header
+
+_VIEWS = {"": ("Watch", WatchView), "compare": ("Compare", CompareView)}
 
 
 @solara.component
 def Page() -> None:
     router = solara.use_router()
     link = Link.parse(router.search, CATALOGUE.start)
+    view = link.option("view") if link.option("view") in _VIEWS else ""
+
+    def go(target: Link) -> None:
+        router.push(target.url)
+
     with Box("sm-root"):
         solara.Title("Spectrum market")
-        Header()
-        WatchView(CATALOGUE, link, lambda target: router.push(target.url))
+        Header(
+            views={key: label for key, (label, _) in _VIEWS.items()},
+            view=view,
+            event_show=lambda key: go(link.with_option("view", key)),
+        )
+        _VIEWS[view][1](CATALOGUE, link, go)
 
 
 @solara.component

@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Generic, TypeVar
 
 import solara
 
@@ -14,12 +14,6 @@ from spectrum_market.market.errors import InputError
 Value = TypeVar("Value")
 
 _SECONDS_BETWEEN_REPORTS = 0.25
-
-
-class Report(Protocol):
-    """Say what is going on. It raises if the work has been abandoned, so call it often."""
-
-    def __call__(self, activity: str, share: float | None = None) -> None: ...
 
 
 class _Abandoned(BaseException):
@@ -34,6 +28,44 @@ class Job(Generic[Value]):
     problem: str = ""
 
 
+class Report:
+    """The work's line to its tab."""
+
+    def __init__(self, set_job: Callable[[Callable[[Job[Any]], Job[Any]]], None]) -> None:
+        self._set_job, self._abandoned = set_job, False
+        self._last_report = time.monotonic()
+
+    def __call__(self, activity: str, share: float | None = None) -> None:
+        """Say what is going on. This raises once the work is abandoned, so call it often."""
+        if self._abandoned:
+            raise _Abandoned
+        if time.monotonic() - self._last_report > _SECONDS_BETWEEN_REPORTS:
+            self._last_report = time.monotonic()
+            self._update(activity=activity, share=share)
+
+    def publish(self, value: object) -> None:
+        """Show a partial result."""
+        self._update(value=value)
+
+    def _abandon(self) -> None:
+        self._abandoned = True
+
+    def _update(self, **changes: Any) -> None:
+        if not self._abandoned:
+            self._set_job(lambda old: old if self._abandoned else replace(old, **changes))
+
+    def _perform(self, work: Callable[["Report"], object]) -> None:
+        try:
+            self._update(value=work(self), activity="")
+        except _Abandoned:
+            pass
+        except InputError as error:
+            self._update(problem=str(error), activity="")
+        except Exception:
+            logging.getLogger(__name__).exception("The dashboard's work failed")
+            self._update(problem="something went wrong; the terminal has the details", activity="")
+
+
 def use_job(work: Callable[[Report], Value] | None, dependencies: list[Any]) -> Job[Value]:
     """Run `work` in a thread whenever `dependencies` change. None clears the result."""
     job: Job[Value]
@@ -43,34 +75,10 @@ def use_job(work: Callable[[Report], Value] | None, dependencies: list[Any]) -> 
         if work is None:
             set_job(Job())
             return None
-        abandoned, last_report = threading.Event(), time.monotonic()
-
-        def update(**changes: Any) -> None:
-            if not abandoned.is_set():
-                set_job(lambda old: old if abandoned.is_set() else replace(old, **changes))
-
-        def report(activity: str, share: float | None = None) -> None:
-            nonlocal last_report
-            if abandoned.is_set():
-                raise _Abandoned
-            if time.monotonic() - last_report > _SECONDS_BETWEEN_REPORTS:
-                last_report = time.monotonic()
-                update(activity=activity, share=share)
-
-        def finish() -> None:
-            try:
-                update(value=work(report), activity="")
-            except _Abandoned:
-                pass
-            except InputError as error:
-                update(problem=str(error), activity="")
-            except Exception:
-                logging.getLogger(__name__).exception("The dashboard's work failed")
-                update(problem="Something went wrong; the terminal has the details", activity="")
-
-        update(activity="Working…", share=None, problem="")
-        threading.Thread(target=finish, daemon=True).start()
-        return abandoned.set
+        report = Report(set_job)
+        report._update(activity="Working…", share=None, problem="")
+        threading.Thread(target=report._perform, args=[work], daemon=True).start()
+        return report._abandon
 
     solara.use_effect(start, dependencies)
     return job

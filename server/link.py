@@ -5,8 +5,12 @@ from urllib.parse import parse_qsl, urlencode
 
 from spectrum_market.scenarios.settings import Settings
 
+# These choose what is shown, not what the market is.
+_OPTIONS = ("view", "left", "right", "lesson", "as")
 # A change to one of these draws other buyers, to whom earlier edits would not apply.
 _REDRAWING = frozenset({"seed", "buyers", "channels", "bundles", "area"})
+
+Pairs = tuple[tuple[str, str], ...]
 
 
 @dataclass(frozen=True)
@@ -14,29 +18,40 @@ class Link:
     """Values stay text until they are used, so that a bad one can be shown and mended."""
 
     scenario: str = "paper"
-    settings: tuple[tuple[str, str], ...] = ()
+    settings: Pairs = ()
     edits: tuple[str, ...] = ()
+    options: Pairs = ()
 
     @classmethod
     def parse(cls, query: str | None, default: "Link") -> "Link":
         pairs = parse_qsl(query or "")
         settings = {key: value for key, value in pairs if key != "edit"}
+        options = tuple((key, settings.pop(key)) for key in _OPTIONS if key in settings)
         base = cls(settings.pop("scenario")) if "scenario" in settings else default
-        return replace(
-            base,
-            settings=tuple((dict(base.settings) | settings).items()),
-            edits=tuple(value for key, value in pairs if key == "edit"),
-        )
+        edits = tuple(value for key, value in pairs if key == "edit")
+        return cls(base.scenario, tuple((dict(base.settings) | settings).items()), edits, options)
 
     @property
     def url(self) -> str:
-        pairs = [("scenario", self.scenario), *self.settings]
-        return "/?" + urlencode(pairs + [("edit", edit) for edit in self.edits], safe=":,")
+        edits = [("edit", edit) for edit in self.edits]
+        pairs = [("scenario", self.scenario), *self.settings, *edits, *self.options]
+        return "/?" + urlencode(pairs, safe=":,")
+
+    @property
+    def market_only(self) -> "Link":
+        return replace(self, options=())
+
+    def option(self, key: str) -> str:
+        return dict(self.options).get(key, "")
+
+    def with_option(self, key: str, value: str) -> "Link":
+        options = dict(self.options) | {key: value}
+        return replace(self, options=tuple((k, options[k]) for k in _OPTIONS if options.get(k)))
 
     def with_setting(self, key: str, value: str) -> "Link":
         """An empty value gives the key back to the scenario."""
         if key == "scenario":
-            return replace(self, scenario=value, settings=(), edits=())
+            return Link(value, options=self.options).with_option("as", "")
         settings = dict(self.settings) | {key: value.strip()}
         kept = tuple((k, v) for k, v in settings.items() if v and k in Settings.model_fields)
         return replace(self, settings=kept, edits=() if key in _REDRAWING else self.edits)

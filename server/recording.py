@@ -36,14 +36,30 @@ def record_model(title: str, model: SpectrumModel, **extras: Any) -> str:
     slot_buyers, slot_channels = np.divmod(np.flatnonzero(proposed), channels)
     series = (*METRICS, "proposals", "rejections")
     arrays = {
-        "states": _packed(states, "uint8"),
-        "slotBuyers": _packed(slot_buyers, "uint16"),
-        "slotChannels": _packed(slot_channels, "uint16"),
-        "slotBases": _packed(market.reserves[slot_channels], "float64"),
+        **_slot_arrays(slot_buyers, slot_channels, market.reserves[slot_channels], states),
         **{name: _packed(collector.model_vars[name], "float64") for name in series},
     }
     facts = {"title": title, "playable": True, "rounds": model.round, **extras}
     return _text(model.result(), model.settings, facts, arrays)
+
+
+def record_outcome(title: str, result: Result, rules: Rules) -> str:
+    """Any mechanism's outcome, as a single round in which every offer is accepted."""
+    buyers, channels = np.nonzero(result.outcome.holds.T)
+    payments, states = result.outcome.payments[channels, buyers], np.full(len(buyers), _ACCEPTED)
+    facts = {"title": title, "playable": False, "rounds": 1}
+    return _text(result, rules, facts, _slot_arrays(buyers, channels, payments, states))
+
+
+def _slot_arrays(
+    buyers: ArrayLike, channels: ArrayLike, first_offers: ArrayLike, states: ArrayLike
+) -> dict[str, Any]:
+    return {
+        "slotBuyers": _packed(buyers, "uint16"),
+        "slotChannels": _packed(channels, "uint16"),
+        "slotBases": _packed(first_offers, "float64"),
+        "states": _packed(states, "uint8"),
+    }
 
 
 def _text(result: Result, rules: Rules, facts: dict[str, Any], arrays: dict[str, Any]) -> str:

@@ -47,7 +47,7 @@ def _count_rounds(scenario: Scenario, report: Report) -> int:
     outcome = matching(
         market,
         rules.model_copy(update={"max_rounds": min(most, rules.max_rounds)}),
-        on_progress=lambda played: report(f"Sizing up the market: round {played:,}"),
+        report,
     )
     if not outcome.converged and most < rules.max_rounds:
         raise InputError(

@@ -14,7 +14,7 @@ def Box(classes: str, children: Sequence[Any] = ()) -> Any:
 
 
 @solara.component_vue("templates/header.vue")
-def Header() -> None: ...
+def Header(views: dict[str, str], view: str, event_show: Handler) -> None: ...
 
 
 @solara.component_vue("templates/player.vue")
@@ -45,4 +45,21 @@ def Status(
 @solara.component_vue("templates/downloads.vue")
 def DownloadButtons(
     files: dict[str, str], ready: dict[str, str] | None, event_ask: Handler, event_saved: Handler
+) -> None: ...
+
+
+@solara.component_vue("templates/pane.vue")
+def Pane(
+    side: str,
+    mechanisms: dict[str, str],
+    mechanism: str,
+    recording: str,
+    absence: str,
+    event_choose: Handler,
+) -> None: ...
+
+
+@solara.component_vue("templates/comparison.vue")
+def ComparisonTable(
+    header: list[str], rows: list[list[str]], notes: list[str], activity: str
 ) -> None: ...

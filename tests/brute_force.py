@@ -1,6 +1,6 @@
 """The paper's definitions by enumeration, on markets in the shape of market JSON."""
 
-from itertools import combinations
+from itertools import combinations, product
 
 from tests.markets import subsets
 
@@ -50,3 +50,29 @@ def entry_price(channel, name, allocation):
 def regret(market, buyer, allocation):
     prices = {c["id"]: entry_price(c, buyer["id"], allocation) for c in market["channels"]}
     return best_utility(buyer, prices) - utility(buyer, allocation)
+
+
+def optimum(market):
+    """The most welfare, using only bids that cover the reserves of their channels."""
+    reserves = {channel["id"]: channel.get("reserve", 0) for channel in market["channels"]}
+
+    def affordable(buyer):
+        if "values" in buyer:
+            return buyer | {
+                "values": {i: v for i, v in buyer["values"].items() if v >= reserves[i]}
+            }
+        covers = [b for b in buyer["bids"] if b["value"] >= sum(reserves[i] for i in b["channels"])]
+        return buyer | {"bids": covers}
+
+    def fullest_sets(channel):
+        sets = [set(s) for s in subsets(buyers) if can_share(channel, s)]
+        return [one for one in sets if not any(one < other for other in sets)]
+
+    buyers = {buyer["id"]: affordable(buyer) for buyer in market["buyers"]}
+    return max(
+        sum(
+            value(buyer, [i for i, holders in zip(reserves, plan, strict=True) if name in holders])
+            for name, buyer in buyers.items()
+        )
+        for plan in product(*map(fullest_sets, market["channels"]))
+    )

@@ -24,7 +24,7 @@ def export(
     sites: SitesOption = None,
 ) -> None:
     """Write a scenario's market as JSON, from which 'run' repeats its outcome."""
-    from spectrum_market.cli.terminal import counted
+    from spectrum_market.market.wording import counted
 
     scenario = open_scenario(source, seed, assignments, sites)
     for given in (Path(source), sites):

@@ -15,7 +15,8 @@ from spectrum_market.cli.options import (
     open_scenario,
     tell,
 )
-from spectrum_market.mechanisms.registry import DEFAULT_MECHANISM, MECHANISMS
+from spectrum_market.market.errors import InputError
+from spectrum_market.mechanisms.registry import DEFAULT_MECHANISM, MECHANISMS, check_mechanism
 
 
 def run(
@@ -36,14 +37,18 @@ def run(
 ) -> None:
     """Run one market and audit its outcome.
 
-    Exits 2 on bad input, and 3 if the market has not converged after max_rounds.
+    Exits 2 on bad input, and 3 if max_rounds or time_limit cut the run short.
     """
     from spectrum_market.cli.round_tables import write_round_tables
     from spectrum_market.cli.summary import print_summary
-    from spectrum_market.running import run
+    from spectrum_market.cli.terminal import spinner
+    from spectrum_market.mechanisms.result import run_mechanism
 
+    if tables is not None and check_mechanism(mechanism) != "matching":
+        raise InputError(f"--tables is for matching; {mechanism} has no rounds")
     scenario = open_scenario(source, seed, assignments, sites)
-    result = run(scenario, mechanism)
+    with spinner() as pulse:
+        result = run_mechanism(mechanism, scenario.market, scenario.settings, pulse)
     if as_json:
         tell(*scenario.notes)
         print(json.dumps(result.to_dict()))
@@ -52,5 +57,5 @@ def run(
     if tables is not None:
         tell(f"Wrote {', '.join(map(str, write_round_tables(scenario, result, tables)))}")
     if not result.converged:
-        tell(f"Not converged: stopped at max_rounds={result.rounds}. Raise max_rounds or step.")
+        tell(f"Not converged: {result.shortfall}.")
         raise typer.Exit(EXIT_NOT_CONVERGED)

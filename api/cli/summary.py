@@ -3,9 +3,11 @@
 import numpy as np
 from rich.console import Console
 
-from spectrum_market.cli.terminal import amount, counted, make_console, print_table
+from spectrum_market.cli.terminal import make_console, print_table
 from spectrum_market.market.audit import Audit, Witness
 from spectrum_market.market.outcome import Outcome
+from spectrum_market.market.wording import amount, counted
+from spectrum_market.mechanisms.registry import MECHANISMS
 from spectrum_market.mechanisms.result import Result
 from spectrum_market.scenarios.scenario import Scenario
 
@@ -16,7 +18,8 @@ _METRIC_UNITS = {"channel_utilization": "buyers per channel"}
 
 def print_summary(scenario: Scenario, result: Result) -> None:
     console = make_console()
-    _print_heading(console, scenario, result)
+    print_market(console, scenario)
+    _print_ending(console, scenario, result)
     console.print()
     metrics = [
         (name.replace("_", " ").capitalize(), amount(figure), _METRIC_UNITS.get(name, ""))
@@ -35,8 +38,8 @@ def print_summary(scenario: Scenario, result: Result) -> None:
     print_table(console, None, findings, "ll")
 
 
-def _print_heading(console: Console, scenario: Scenario, result: Result) -> None:
-    market, settings = scenario.market, scenario.settings
+def print_market(console: Console, scenario: Scenario) -> None:
+    market = scenario.market
     left, bottom, right, top = market.bounds
     heading = (
         f"{scenario.name}: {counted(len(market.buyers), 'buyer')}, "
@@ -44,18 +47,26 @@ def _print_heading(console: Console, scenario: Scenario, result: Result) -> None
     )
     if not np.isnan(market.positions).all():
         heading += f", {right - left:,.0f} m x {top - bottom:,.0f} m"
-    console.print(heading, style="bold", soft_wrap=True)
+    console.print(f"{heading}, seed {scenario.settings.seed}", style="bold", soft_wrap=True)
     for note in scenario.notes:
         console.print(note, soft_wrap=True)
-    console.print(
-        f"Mechanism {result.mechanism}, seed {result.seed}, step {settings.step:g}, "
-        f"{settings.seller_rule} sellers"
-    )
-    rounds = counted(result.rounds, "round")
-    if result.converged:
-        console.print(f"Converged in {rounds}.")
-    else:
-        console.print(f"NOT CONVERGED after {rounds}: all below is provisional.", style="bold red")
+
+
+def _print_ending(console: Console, scenario: Scenario, result: Result) -> None:
+    settings, name = scenario.settings, result.mechanism
+    rules = f", step {settings.step:g}, {settings.seller_rule} sellers" if result.rounds else ""
+    console.print(f"Mechanism {name}: {MECHANISMS[name]}{rules}")
+    if not result.converged:
+        console.print(f"NOT CONVERGED: {result.shortfall}.", style="bold red")
+    elif result.rounds:
+        console.print(f"Converged in {counted(result.rounds, 'round')}.")
+    elif result.solver.get("proven_optimal"):
+        console.print("Proven optimal: the bound is the welfare and the gap is 0.")
+    elif "moves" in result.solver:
+        regret = amount(result.audit.total_regret)
+        console.print(
+            f"Searched up to {result.solver['moves']:,} moves; total regret left: {regret}."
+        )
 
 
 def _print_buyers(console: Console, outcome: Outcome) -> None:

@@ -1,6 +1,9 @@
 <template>
   <header class="sm-header">
     <h1>Spectrum market</h1>
+    <nav>
+      <button v-for="(label, key) in views" :key="key" type="button" :aria-pressed="String(key === view)" @click="show(key); $event.detail && $event.target.blur()">{{ label }}</button>
+    </nav>
     <span class="sm-about"></span>
     <button type="button" @click="switchTheme">Light / dark</button>
   </header>

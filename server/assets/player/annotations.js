@@ -22,7 +22,7 @@ export function annotations(history, view, frame, sellerAnchor) {
     for (const who of history.buyersOf(channel, round, ACCEPTED, REJECTED)) {
       const offer = history.payment(who, channel, round);
       const rises = phase === RAISES && history.state(who, channel, round) === REJECTED;
-      labels.set(who, `offers ${amount(offer)}${rises ? ` → ${amount(offer + history.step)}` : ""}`);
+      labels.set(who, `${history.playable ? "offers" : "pays"} ${amount(offer)}${rises ? ` → ${amount(offer + history.step)}` : ""}`);
     }
   }
   if (witness) {

@@ -4,14 +4,12 @@ import { svg } from "./dom.js";
 import { line } from "./glyphs.js";
 import { amount } from "./words.js";
 
-export const FEW_BUYERS = 12;
-
 export class Frame {
   constructor(history, width, height, fontSize) {
     const [left, bottom, right, top] = history.bounds;
     const count = history.buyers.length;
     const side = Math.min(width, height);
-    this.few = count <= FEW_BUYERS;
+    this.few = history.few;
     this.radius = this.few ? side / 22 : Math.max(2.5, Math.min(side / 32, (0.2 * side) / Math.sqrt(count)));
     // In a crowd, the few who hold a channel are drawn larger.
     this.holderRadius = Math.max(this.radius, Math.min(2 * this.radius, side / 60));

@@ -12,6 +12,7 @@ export const PROPOSALS = 0;
 export const ANSWERS = 1;
 export const RAISES = 2;
 
+const FEW_BUYERS = 12;
 const ARRAY_TYPES = { uint8: Uint8Array, uint16: Uint16Array, uint32: Uint32Array, float64: Float64Array };
 
 async function unpack({ type, data }) {
@@ -31,6 +32,8 @@ export async function loadHistory(text) {
 class History {
   constructor(recording) {
     Object.assign(this, recording);
+    this.few = this.buyers.length <= FEW_BUYERS;
+    this.showsAllConflicts = this.few || !this.geographic;
     this.slotCount = this.slotBuyers.length;
     this.slotsOfBuyer = this.buyers.map(() => new Map());
     this.slotsOfChannel = this.channels.map(() => []);

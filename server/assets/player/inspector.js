@@ -27,7 +27,7 @@ export class Inspector {
       Object.assign(this, { history, buyer, channel });
       this.title.textContent = buyer === null ? `Seller ${history.owners[channel]}` : `Buyer ${history.buyers[buyer]}`;
       this.chart = new Chart("agent", buyer === null ? "Her earnings" : "Her offers", this.series(), this.onSeek);
-      fill(this.course, history.playable && this.chart.element);
+      fill(this.course, this.chart.element);
     }
     this.chart.show(view.round, view.capped);
     fill(this.body, buyer === null ? sellerDetails(history, view) : buyerDetails(history, view));
@@ -58,7 +58,7 @@ function answer(history, buyer, channel, { round, phase }) {
 
 function buyerDetails(history, view) {
   const { buyer, round, witness } = view;
-  const decision = history.playable && sentence(explainBuyer(history, buyer, round, view.phase, view.channel));
+  const decision = sentence(explainBuyer(history, buyer, round, view.phase, view.channel));
   const secret = history.secretValues && buyer !== history.student;
   if (secret) return footnote("Her values are her secret until the game ends. Her offers are public.");
   const all = history.channels.length <= MOST_SLICES ? [...history.channels.keys()] : [...history.slotsOfBuyer[buyer].keys()];

@@ -4,7 +4,6 @@ import { Clock, positionOf } from "./clock.js";
 import { fill, html } from "./dom.js";
 import { explainRound } from "./explain.js";
 import { Figures } from "./figures.js";
-import { FEW_BUYERS } from "./frame.js";
 import { PROPOSALS, loadHistory } from "./history.js";
 import { Inspector } from "./inspector.js";
 import { legendEntries } from "./legend.js";
@@ -58,7 +57,6 @@ export class Player {
     const wasAtEnd = old?.title === history.title && old.rounds > 1 && clock.position === clock.end;
     if (!same("channels")) this.channel = null;
     if (!same("buyers") || !same("channels")) Object.assign(this, { buyer: null, inspecting: false });
-    history.showsAllConflicts = history.buyers.length <= FEW_BUYERS || !history.geographic;
     this.history = history;
     if (old?.title !== history.title || old.step !== history.step) clock.suit(history.rounds);
     Object.assign(clock, { end: positionOf(history.rounds), cap: Infinity });
@@ -101,7 +99,7 @@ export class Player {
     const witness = (atEnd && history.witnessOf.get(history.buyers[buyer])) || null;
     const settled = phase === PROPOSALS ? round - 1 : round;
     const capped = clock.cap < clock.end || Boolean(history.unfinished);
-    return { round, phase, phased: phased && history.playable, settled, channel, buyer, witness, atEnd, capped };
+    return { round, phase, phased, settled, channel, buyer, witness, atEnd, capped };
   }
 
   draw() {

@@ -1,0 +1,51 @@
+"""`spectrum-market compare`."""
+
+import json
+from typing import Annotated
+
+import typer
+
+from spectrum_market.cli.options import (
+    ScenarioArgument,
+    SeedOption,
+    SetOption,
+    SitesOption,
+    open_scenario,
+    tell,
+)
+
+
+def compare(
+    source: ScenarioArgument,
+    seed: SeedOption = None,
+    assignments: SetOption = None,
+    sites: SitesOption = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the table as JSON.")] = False,
+) -> None:
+    """Run every mechanism that applies on one market, and audit each."""
+    from spectrum_market.cli.summary import print_market
+    from spectrum_market.cli.terminal import make_console, print_table, spinner
+    from spectrum_market.mechanisms.comparison import compare_mechanisms, comparison_rows
+    from spectrum_market.mechanisms.comparison_table import HEADER, table_cells, table_notes
+
+    scenario = open_scenario(source, seed, assignments, sites)
+    with spinner() as pulse:
+        entries = list(compare_mechanisms(scenario.market, scenario.settings, pulse))
+    if as_json:
+        tell(*scenario.notes)
+        refused = {entry.mechanism: entry.refusal for entry in entries if entry.result is None}
+        rows = comparison_rows(entries)
+        print(
+            json.dumps(
+                {"format": 1, "seed": scenario.settings.seed, "rows": rows, "refused": refused}
+            )
+        )
+        return
+    console = make_console()
+    print_market(console, scenario)
+    console.print()
+    header = [
+        "\n".join(title.rsplit(" ", 1)).replace("Buyers per\n", "Buyers/\n") for title in HEADER
+    ]
+    print_table(console, header, table_cells(entries), "lrrrrrrrr", whole=True)
+    console.print("", *table_notes(entries), sep="\n")

@@ -1,0 +1,24 @@
+"""Run the benchmarks named on the command line, or all, and print Markdown tables."""
+
+import os
+import platform
+import sys
+from importlib import import_module
+from importlib.metadata import version
+
+SUITES = ("speed", "scale", "startup", "sweeps", "playback", "classroom", "stability")
+
+
+def main(names: list[str]) -> None:
+    if strangers := set(names) - set(SUITES):
+        sys.exit(f"unknown benchmark {', '.join(strangers)}; choose from {', '.join(SUITES)}")
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("mesa", "numba", "highspy"))
+    print(f"{platform.platform()}, {os.cpu_count()} cores")
+    print(f"Python {platform.python_version()}, {libraries}")
+    for name in names or SUITES:
+        print(f"\n## {name}\n", flush=True)
+        import_module(f"benchmarks.{name}").main()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,14 @@
+"""Amounts as people read them."""
+
+
+def amount(number: float) -> str:
+    """Two decimals at most, but never 0 for what is more than rounding."""
+    if abs(number) < 1e-9:
+        return "0"
+    if abs(number) < 0.1:
+        return f"{number:.2g}"
+    return f"{number:,.2f}".rstrip("0").rstrip(".")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,26 @@
+"""From whole bundles with one price each to an outcome with a payment on each channel."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from spectrum_market.market.arrays import Floats
+from spectrum_market.market.market import Market
+from spectrum_market.market.outcome import Outcome
+from spectrum_market.market.valuations import Bundle
+
+
+def bid_reserves(market: Market) -> Floats:
+    """For each bid, the sum of the reserves of its channels."""
+    return market.valuations.bundle_sums(market.reserves)[market.valuations.bid_bundles]
+
+
+def outcome_of_sales(market: Market, sales: Iterable[tuple[int, Bundle, float]]) -> Outcome:
+    """Each sale is (buyer, bundle, price). A channel gets its reserve and an equal share of the rest."""
+    holds = np.zeros((len(market.channels), len(market.buyers)), dtype=np.bool_)
+    payments = np.zeros(holds.shape)
+    for buyer, bundle, price in sales:
+        reserves = market.reserves[list(bundle)]
+        holds[list(bundle), buyer] = True
+        payments[list(bundle), buyer] = reserves + max(price - reserves.sum(), 0.0) / len(bundle)
+    return Outcome(market, holds, payments)

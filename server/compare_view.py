@@ -1,0 +1,83 @@
+"""Two mechanisms side by side on one market, above the table of all of them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import solara
+
+from spectrum_market.mechanisms.comparison import COMPARISON_ORDER, Entry, compare_mechanisms
+from spectrum_market.mechanisms.comparison_table import HEADER, table_cells, table_notes
+from spectrum_market.mechanisms.registry import MECHANISMS
+from spectrum_market.scenarios.scenario import Scenario
+from spectrum_market.server.background import Report, use_job
+from spectrum_market.server.catalogue import Catalogue
+from spectrum_market.server.link import Link
+from spectrum_market.server.recording import record_outcome
+from spectrum_market.server.settings_panel import SettingsPanel
+from spectrum_market.server.warm_up import await_warm_up
+from spectrum_market.server.widgets import Box, ComparisonTable, Pane, Status
+
+_DEFAULT_PANES = {"left": "matching", "right": "least-blocking"}
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    scenario: Scenario
+    entries: tuple[Entry, ...]
+
+
+@solara.component
+def CompareView(catalogue: Catalogue, link: Link, go: Callable[[Link], None]) -> None:
+    def work(report: Report) -> Comparison:
+        await_warm_up(report)
+        comparison = Comparison(catalogue.open(link), ())
+        report.publish(comparison)
+        for entry in compare_mechanisms(
+            comparison.scenario.market, comparison.scenario.settings, report
+        ):
+            comparison = replace(comparison, entries=(*comparison.entries, entry))
+            report.publish(comparison)
+        return comparison
+
+    job = use_job(work, [link.market_only, catalogue])
+    comparison = None if job.problem else job.value
+    entries = comparison.entries if comparison else ()
+    waiting = COMPARISON_ORDER[len(entries) :] if job.activity else ()
+    with Box("sm-body"):
+        with Box("sm-sidebar"):
+            SettingsPanel(catalogue, link, go)
+        with Box("sm-main"):
+            Status(problem=job.problem and f"Not run: {job.problem}")
+            with Box("sm-panes"):
+                for side in _DEFAULT_PANES:
+                    MechanismPane(side, comparison, link, go)
+            ComparisonTable(
+                header=list(HEADER),
+                rows=table_cells(entries),
+                notes=table_notes(entries),
+                activity=f"{job.activity} (still to come: {', '.join(waiting)})" if waiting else "",
+            )
+
+
+@solara.component
+def MechanismPane(
+    side: str, comparison: Comparison | None, link: Link, go: Callable[[Link], None]
+) -> None:
+    name = link.option(side)
+    name = name if name in MECHANISMS else _DEFAULT_PANES[side]
+    entries = comparison.entries if comparison else ()
+    entry = next((entry for entry in entries if entry.mechanism == name), None)
+
+    def record() -> str:
+        if comparison is None or entry is None or entry.result is None:
+            return ""
+        return record_outcome(comparison.scenario.name, entry.result, comparison.scenario.settings)
+
+    Pane(
+        side=side,
+        mechanisms=MECHANISMS,
+        mechanism=name,
+        recording=solara.use_memo(record, [entry]),
+        absence=f"No {name}: {entry.refusal}." if entry else "Working…" if comparison else "",
+        event_choose=lambda chosen: go(link.with_option(side, chosen)),
+    )
