@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from spectrum_market.agents.buyer import Buyer
     from spectrum_market.agents.seller import Seller
+    from spectrum_market.experiments.sweeps import Sweep, sweep
     from spectrum_market.market.assumptions import check_assumptions
     from spectrum_market.market.audit import audit
     from spectrum_market.market.errors import InputError
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from spectrum_market.market.outcome import Outcome
     from spectrum_market.mechanisms.result import Result
     from spectrum_market.model.spectrum_model import SpectrumModel
+    from spectrum_market.model.trial_model import TrialModel
     from spectrum_market.running import run
     from spectrum_market.scenarios.scenario import Scenario, load_scenario
 
@@ -29,10 +31,13 @@ __all__ = [
     "Scenario",
     "Seller",
     "SpectrumModel",
+    "Sweep",
+    "TrialModel",
     "audit",
     "check_assumptions",
     "load_scenario",
     "run",
+    "sweep",
 ]
 
 _HOMES = {
@@ -44,10 +49,13 @@ _HOMES = {
     "Scenario": "scenarios.scenario",
     "Seller": "agents.seller",
     "SpectrumModel": "model.spectrum_model",
+    "Sweep": "experiments.sweeps",
+    "TrialModel": "model.trial_model",
     "audit": "market.audit",
     "check_assumptions": "market.assumptions",
     "load_scenario": "scenarios.scenario",
     "run": "running",
+    "sweep": "experiments.sweeps",
 }
 
 

@@ -1,5 +1,7 @@
 """Amounts as people read them."""
 
+import math
+
 
 def amount(number: float) -> str:
     """Two decimals at most, but never 0 for what is more than rounding."""
@@ -12,3 +14,11 @@ def amount(number: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def estimate(mean: float, margin: float) -> str:
+    """A mean, rounded to two digits of its margin of error."""
+    if not margin > 1e-9:
+        return "-" if math.isnan(mean) else amount(mean)
+    digits = max(0, 1 - math.floor(math.log10(margin)))
+    return f"{mean:,.{digits}f} ±{margin:,.{digits}f}"

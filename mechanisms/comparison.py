@@ -91,12 +91,9 @@ def comparison_rows(entries: Sequence[Entry]) -> list[dict[str, Any]]:
 
     return [
         {
-            "mechanism": result.mechanism,
-            "converged": result.converged,
-            **result.metrics,
+            **result.to_row(),
             "share_of_optimum": share(result.metrics["social_welfare"]),
             "optimum_proven": bool(solver.get("proven_optimal", False)),
-            **result.stability,
             "seconds": seconds,
         }
         for result, seconds in results

@@ -12,6 +12,7 @@ from spectrum_market.mechanisms.welfare_program import Solution, WelfareProgram
 from spectrum_market.mechanisms.welfare_search import WelfareSearch
 
 _WARM_START_MOVES = 10_000_000
+_MOVES_PER_BID = 2000
 
 
 def optimal(market: Market, rules: Rules, pulse: Pulse = no_pulse) -> Outcome:
@@ -27,7 +28,10 @@ def maximise_welfare(
     """The program, its solution, and the deadline, which starts when the solver does."""
     program = WelfareProgram(market, pulse)
     search = WelfareSearch(market, rules.seed, pulse)
-    start = search.annealer.holds(search.best_within(search.affordable(_WARM_START_MOVES)))
+    moves = min(
+        search.affordable(_WARM_START_MOVES), _MOVES_PER_BID * len(market.valuations.bid_values)
+    )
+    start = search.annealer.holds(search.best_within(moves))
     deadline = time.monotonic() + rules.time_limit
     return program, program.solve(start, deadline), deadline
 

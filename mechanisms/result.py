@@ -7,12 +7,30 @@ from typing import Any
 from spectrum_market.market.assumptions import Assumptions, check_assumptions
 from spectrum_market.market.audit import Audit, audit
 from spectrum_market.market.market import Market
-from spectrum_market.market.outcome import Outcome
+from spectrum_market.market.outcome import METRICS, Outcome
 from spectrum_market.market.rules import Rules
 from spectrum_market.market.wording import amount
 from spectrum_market.mechanisms.registry import Pulse, find_mechanism, no_pulse
 
 RESULT_FORMAT = 1
+
+_STABILITY_TYPES: dict[str, type] = {
+    "stable": bool,
+    "feasible": bool,
+    "individually_rational": bool,
+    "blocking_buyers": int,
+    "max_regret": float,
+    "total_regret": float,
+}
+ROW_TYPES: dict[str, type] = {
+    "seed": int,
+    "mechanism": str,
+    "converged": bool,
+    "rounds": int,
+    **dict.fromkeys(METRICS, float),
+    **_STABILITY_TYPES,
+    "unsold_channels": int,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,15 +77,15 @@ class Result:
     @property
     def stability(self) -> dict[str, Any]:
         """The audit's headline figures."""
-        names = (
-            "stable",
-            "feasible",
-            "individually_rational",
-            "blocking_buyers",
-            "max_regret",
-            "total_regret",
-        )
-        return {name: getattr(self.audit, name) for name in names}
+        return {name: getattr(self.audit, name) for name in _STABILITY_TYPES}
+
+    def to_row(self) -> dict[str, Any]:
+        """The columns of `ROW_TYPES`."""
+        heading = {
+            name: getattr(self, name) for name in ("seed", "mechanism", "converged", "rounds")
+        }
+        unsold = int((~self.outcome.holds.any(axis=1)).sum())
+        return {**heading, **self.metrics, **self.stability, "unsold_channels": unsold}
 
     def to_dict(self) -> dict[str, Any]:
         """What `spectrum-market run --json` prints."""

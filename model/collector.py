@@ -11,7 +11,13 @@ from spectrum_market.market.market import Market
 from spectrum_market.market.outcome import METRICS
 from spectrum_market.mechanisms.order_book import OrderBook
 
-_COUNTS = ("proposals", "rejections", "walk_aways")
+ROUND_TYPES: dict[str, type] = {
+    "round": int,
+    **dict.fromkeys(METRICS, float),
+    **dict.fromkeys(("proposals", "rejections", "walk_aways"), int),
+    "converged": bool,
+}
+_AGENT_COLUMNS = ("kind", "name", "utility")
 _OFFER_COLUMNS = {
     "round": np.int32,
     "buyer": np.int32,
@@ -24,15 +30,14 @@ _OFFER_COLUMNS = {
 class RoundCollector(DataCollector):
     """Mesa's collector, set up for the market. Collect once after each round."""
 
-    def __init__(self, book: OrderBook) -> None:
+    def __init__(self, book: OrderBook, record_agents: bool) -> None:
         self._book = book
         self._held_before = book.accepted.copy()
         self._figures: dict[str, float] = {}
         super().__init__(
-            model_reporters={
-                name: [self._figure, [name]] for name in ("round", *METRICS, *_COUNTS)
-            },
-            agent_reporters={name: attrgetter(name) for name in ("kind", "name", "utility")},
+            # With the seed in each row, any run of a batch can be repeated.
+            model_reporters={name: [self._figure, [name]] for name in ("seed", *ROUND_TYPES)},
+            agent_reporters={name: attrgetter(name) for name in _AGENT_COLUMNS if record_agents},
             tables={"offers": list(_OFFER_COLUMNS)},
         )
 
@@ -41,7 +46,9 @@ class RoundCollector(DataCollector):
         proposed = book.offers >= 0.0
         buyers, channels = np.nonzero(proposed.T)
         self._figures = {
+            "seed": book.rules.seed,
             "round": book.round,
+            "converged": model.outcome.converged,
             **model.outcome.metrics,
             "proposals": len(buyers),
             "rejections": int(np.count_nonzero(proposed & ~book.accepted)),
@@ -49,6 +56,10 @@ class RoundCollector(DataCollector):
         }
         self._held_before = book.accepted.copy()
         super().collect(model)
+        if self.agent_reporters and not hasattr(self, "_collection_steps"):
+            # Older versions of batch_run pair the k-th collection, counted from 0, with the agent
+            # records of step k, counted from 1, which would be a round out of date.
+            self._agent_records[book.round - 1] = self._agent_records.pop(model.steps)
         # One row of arrays a round is far cheaper than a row for each offer.
         offers = {
             "round": np.full(len(buyers), book.round, dtype=np.int32),
@@ -63,11 +74,11 @@ class RoundCollector(DataCollector):
         return self._figures[name]
 
     def rounds_frame(self) -> pd.DataFrame:
-        return self.get_model_vars_dataframe()
+        return self.get_model_vars_dataframe().drop(columns="seed")
 
     def agents_frame(self) -> pd.DataFrame:
-        if not self._figures:  # Mesa invents a row of NaN for an empty record
-            return pd.DataFrame(columns=["round", *self.agent_reporters])
+        if not self._agent_records:  # Mesa invents a row of NaN for an empty record
+            return pd.DataFrame(columns=["round", *_AGENT_COLUMNS])
         frame = self.get_agent_vars_dataframe().reset_index()
         # Mesa's own key is an integer or a float, depending on its version.
         frame.insert(0, "round", frame["Step"].astype(np.int64))

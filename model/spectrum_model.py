@@ -1,11 +1,8 @@
 """Algorithm 1 of the paper as a Mesa model."""
 
-import secrets
 from collections.abc import Callable, Mapping, Sequence
-from numbers import Integral
 from typing import Any, TypeVar
 
-import numpy as np
 import pandas as pd
 from mesa import Model
 from mesa.agent import AgentSet
@@ -18,8 +15,9 @@ from spectrum_market.market.errors import InputError, unknown
 from spectrum_market.mechanisms.order_book import OrderBook
 from spectrum_market.mechanisms.result import Result
 from spectrum_market.model.collector import RoundCollector
+from spectrum_market.model.seeding import seeded_scenario
 from spectrum_market.model.space import buyer_positions, make_space, seller_positions
-from spectrum_market.scenarios.scenario import Scenario, ScenarioSource, load_scenario
+from spectrum_market.scenarios.scenario import ScenarioSource
 
 Kind = TypeVar("Kind", bound=Trader)
 AgentMaker = Callable[[Any, str], Kind]
@@ -32,8 +30,7 @@ class SpectrumModel(Model):
     `seller_class` take a subclass for everyone, or a dict of subclasses by id.
 
     The seed is the `seed` setting, else Mesa's `rng`, else the scenario's own, else a fresh one,
-    as is usual in Mesa; `model.settings.seed` tells which. It is not a named parameter because
-    `mesa.batch_run` would overwrite it.
+    as is usual in Mesa. Without `record_agents`, `mesa.batch_run` gives one row a round.
     """
 
     def __init__(
@@ -42,10 +39,11 @@ class SpectrumModel(Model):
         *,
         buyer_class: AgentMaker[Buyer] | Mapping[str, AgentMaker[Buyer]] = Buyer,
         seller_class: AgentMaker[Seller] | Mapping[str, AgentMaker[Seller]] = Seller,
+        record_agents: bool = True,
         rng: Any = None,
         **settings: Any,
     ) -> None:
-        loaded = _seeded(scenario, settings, rng)
+        loaded = seeded_scenario(scenario, settings, rng)
         super().__init__(rng=loaded.settings.seed)
         self.settings = loaded.settings
         self.market = market = loaded.market
@@ -56,7 +54,7 @@ class SpectrumModel(Model):
         self.sellers = self._populate(
             market.sellers, seller_positions(market), seller_class, Seller
         )
-        self.datacollector = RoundCollector(self._book)
+        self.datacollector = RoundCollector(self._book, record_agents)
         self.running = True
 
     def step(self) -> None:
@@ -118,17 +116,3 @@ class SpectrumModel(Model):
         for agent, position in zip(agents, positions, strict=True):
             agent.position = position
         return AgentSet(agents, random=self.random)
-
-
-def _seeded(source: ScenarioSource, settings: dict[str, Any], rng: Any) -> Scenario:
-    if settings.get("seed") is None:
-        settings.pop("seed", None)
-        if isinstance(rng, Integral):
-            settings["seed"] = rng
-        elif rng is not None:
-            settings["seed"] = np.random.default_rng(rng).integers(2**32)
-    scenario = load_scenario(source, **settings)
-    # A Scenario object has already shown its market to the user, so it keeps its seed.
-    if "seed" in scenario.settings.model_fields_set or isinstance(source, Scenario):
-        return scenario
-    return load_scenario(scenario, seed=secrets.randbits(32))

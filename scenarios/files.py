@@ -74,20 +74,25 @@ def _declared_encoding(data: bytes) -> str | None:
     return None
 
 
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be made a folder: {error.strerror}") from None
+
+
 @contextmanager
-def written_atomically(path: Path, encoding: str = "utf-8") -> Iterator[TextIO]:
-    """Write a file that appears whole or not at all; a failure leaves the old one as it was."""
+def replaced_atomically(path: Path) -> Iterator[Path]:
+    """A path to write, which then takes the place of `path`. A failure leaves the old file."""
     try:
         if path.exists() and not path.is_file():  # a device or a pipe must not be replaced
-            with path.open("w", encoding=encoding, newline="") as stream:
-                yield stream
+            yield path
             return
         target = path.resolve()
         draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.tmp")
         try:
-            with draft.open("x", encoding=encoding, newline="") as file:
-                yield file
-                file.flush()
+            yield draft
+            with draft.open("r+b") as file:
                 os.fsync(file.fileno())
             if target.exists():
                 draft.chmod(stat.S_IMODE(target.stat().st_mode))
@@ -95,4 +100,10 @@ def written_atomically(path: Path, encoding: str = "utf-8") -> Iterator[TextIO]:
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+        raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
+
+
+@contextmanager
+def written_atomically(path: Path, encoding: str = "utf-8") -> Iterator[TextIO]:
+    with replaced_atomically(path) as draft, draft.open("w", encoding=encoding, newline="") as file:
+        yield file

@@ -1,5 +1,6 @@
 """A scenario: a market, or the recipe for one, with the settings of its run."""
 
+import hashlib
 from dataclasses import dataclass, replace
 from functools import cached_property
 from importlib.resources import files
@@ -84,6 +85,24 @@ class Scenario:
         if "reserve" in self.settings.model_fields_set:
             return replace(market, reserves=np.full(len(market.channels), self.settings.reserve))
         return market
+
+    def fingerprint(self) -> str:
+        """A checksum of what the scenario holds besides its settings; empty if that is nothing."""
+        parts: list[Any] = []
+        if (market := self._listed_market) is not None:
+            parts += [market.buyers, market.channels, market.owners, market.reserves]
+            parts += [*market.valuations, *market.interference]
+            parts.append("reserve" in self.settings.model_fields_set)
+        if self._sites is not None:
+            parts += [
+                self._sites.ids,
+                self._sites.positions,
+                "buyers" in self.settings.model_fields_set,
+            ]
+        digest = hashlib.sha256()
+        for part in parts:
+            digest.update(part.tobytes() if isinstance(part, np.ndarray) else ascii(part).encode())
+        return digest.hexdigest() if parts else ""
 
     def export(self, path: FilePath) -> None:
         """Write market JSON, from which `run` repeats this scenario's outcome."""

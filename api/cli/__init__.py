@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from spectrum_market.cli import compare, dashboard, export, run, scenarios
+from spectrum_market.cli import compare, dashboard, export, reproduce, run, scenarios, sweep
 from spectrum_market.cli.options import EXIT_BAD_INPUT
 from spectrum_market.market.errors import InputError
 
@@ -21,6 +21,8 @@ app = typer.Typer(
 app.command("run")(run.run)
 app.command("dashboard")(dashboard.dashboard)
 app.command("compare")(compare.compare)
+app.command("sweep")(sweep.sweep)
+app.command("reproduce")(reproduce.reproduce)
 app.command("export")(export.export)
 app.command("scenarios")(scenarios.scenarios)
 

@@ -35,11 +35,7 @@ def compare(
         tell(*scenario.notes)
         refused = {entry.mechanism: entry.refusal for entry in entries if entry.result is None}
         rows = comparison_rows(entries)
-        print(
-            json.dumps(
-                {"format": 1, "seed": scenario.settings.seed, "rows": rows, "refused": refused}
-            )
-        )
+        print(json.dumps({"format": 1, "rows": rows, "refused": refused}))
         return
     console = make_console()
     print_market(console, scenario)

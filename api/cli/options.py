@@ -1,6 +1,8 @@
 """The arguments that commands share, and the scenario that they describe."""
 
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,6 +15,7 @@ if TYPE_CHECKING:
 
 EXIT_BAD_INPUT = 2
 EXIT_NOT_CONVERGED = 3
+EXIT_INTERRUPTED = 130
 
 ScenarioArgument = Annotated[
     str,
@@ -38,6 +41,14 @@ SitesOption = Annotated[
         "--sites", metavar="FILE", help="A CSV of latitude/longitude or x/y: a buyer for each row."
     ),
 ]
+RunsOption = Annotated[int, typer.Option("--runs", metavar="N", help="Markets for each point.")]
+WorkersOption = Annotated[
+    int | None,
+    typer.Option("--workers", metavar="N", help="Processes. Default: all cores, where that pays."),
+]
+SchedulerOption = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
+]
 
 
 def parse_assignments(option: str, assignments: list[str] | None) -> dict[str, str]:
@@ -54,10 +65,9 @@ def parse_assignments(option: str, assignments: list[str] | None) -> dict[str, s
 def open_scenario(
     source: str, seed: int | None, assignments: list[str] | None, sites: Path | None
 ) -> "Scenario":
-    from spectrum_market.market.compiled import on_first_compile
     from spectrum_market.scenarios.scenario import load_scenario, with_overrides
 
-    on_first_compile(lambda: tell("Compiling the market rules; later runs will skip this..."))
+    announce_compiling()
     return with_overrides(load_scenario(source), overrides_of(seed, assignments), sites)
 
 
@@ -66,6 +76,21 @@ def overrides_of(seed: int | None, assignments: list[str] | None) -> dict[str, s
     if seed is not None and overrides.setdefault("seed", str(seed)) != str(seed):
         raise InputError("--seed and --set give different seeds")
     return overrides
+
+
+def announce_compiling() -> None:
+    from spectrum_market.market.compiled import on_first_compile
+
+    on_first_compile(lambda: tell("Compiling the market rules; later runs will skip this..."))
+
+
+@contextmanager
+def resumable() -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        tell("", "Stopped. The finished runs are saved, and the same command resumes.")
+        raise typer.Exit(EXIT_INTERRUPTED) from None
 
 
 def tell(*messages: str) -> None:

@@ -2,11 +2,10 @@
 
 from pathlib import Path
 
-from spectrum_market.market.errors import InputError
 from spectrum_market.market.limits import check_limit
 from spectrum_market.mechanisms.result import Result
 from spectrum_market.scenarios.csv_output import csv_text
-from spectrum_market.scenarios.files import written_atomically
+from spectrum_market.scenarios.files import make_folder, written_atomically
 from spectrum_market.scenarios.scenario import Scenario
 
 MAX_AGENT_ROUNDS = 5_000_000
@@ -16,10 +15,7 @@ def write_round_tables(scenario: Scenario, result: Result, folder: Path) -> list
     agents = len(scenario.market.buyers) + len(scenario.market.sellers)
     advice = "for --tables, use fewer buyers or a larger step"
     check_limit(agents * result.rounds, MAX_AGENT_ROUNDS, "rows of agents.csv", advice)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be made a folder: {error.strerror}") from None
+    make_folder(folder)
 
     from spectrum_market.model.spectrum_model import SpectrumModel
 

@@ -11,8 +11,11 @@ def test_the_public_names_are_these_and_all_resolve():
         "Scenario",
         "Seller",
         "SpectrumModel",
+        "Sweep",
+        "TrialModel",
         "audit",
         "check_assumptions",
         "load_scenario",
         "run",
+        "sweep",
     ]

@@ -74,6 +74,7 @@ def test_the_collector_records_what_the_transcription_shows():
             assert row == pytest.approx(
                 {
                     "round": t,
+                    "converged": t == len(history),
                     "social_welfare": sum(buyers.values()) + sum(sellers.values()),
                     "mean_buyer_utility": sum(buyers.values()) / len(buyers),
                     "total_payment": sum(sellers.values()),

@@ -52,7 +52,7 @@ def test_before_the_first_round_nothing_has_converged_and_the_frames_are_empty()
     model = SpectrumModel("toy")
     assert not model.result().converged
     frames = model.rounds_frame(), model.agents_frame(), model.offers_frame()
-    assert [frame.shape for frame in frames] == [(0, 8), (0, 4), (0, 5)]
+    assert [frame.shape for frame in frames] == [(0, 9), (0, 4), (0, 5)]
 
 
 @pytest.mark.parametrize("rule", ["greedy", "greedy-residual", "exact"])

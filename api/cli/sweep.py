@@ -1,0 +1,121 @@
+"""`spectrum-market sweep`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from spectrum_market.cli.options import (
+    EXIT_NOT_CONVERGED,
+    RunsOption,
+    ScenarioArgument,
+    SchedulerOption,
+    SeedOption,
+    SetOption,
+    SitesOption,
+    WorkersOption,
+    open_scenario,
+    overrides_of,
+    parse_assignments,
+    resumable,
+    tell,
+)
+from spectrum_market.market.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_LINES = 40
+_SHOWN = {
+    "social_welfare": "Welfare",
+    "mean_buyer_utility": "Buyer utility",
+    "total_payment": "Payments",
+    "channel_utilization": "Buyers/channel",
+    "blocking_buyers": "Blocking",
+}
+
+
+def sweep(
+    source: ScenarioArgument,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help="A .csv or .parquet.")
+    ],
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=A,B,C", help="The values of one key; repeat it to cross keys."),
+    ] = None,
+    mechanism: Annotated[
+        list[str] | None,
+        typer.Option(metavar="A,B", help="Mechanisms to cross. Default: matching."),
+    ] = None,
+    runs: RunsOption = 100,
+    seed: SeedOption = None,
+    assignments: SetOption = None,
+    sites: SitesOption = None,
+    per_agent: Annotated[
+        bool, typer.Option("--per-agent", help="Also write each agent's result.")
+    ] = False,
+    per_round: Annotated[
+        bool, typer.Option("--per-round", help="Also write each round (slower).")
+    ] = False,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
+) -> None:
+    """Run many markets, a row for each. If it is stopped, the same command resumes.
+
+    Exits 3 if any run failed or did not converge; those rows are marked.
+    """
+    varied = {key: _split(values) for key, values in parse_assignments("--vary", vary).items()}
+    for key in varied.keys() & overrides_of(seed, assignments).keys():
+        raise InputError(f"{key} is both set and varied")
+    with resumable():
+        from spectrum_market.experiments.sweeps import sweep
+
+        scenario = open_scenario(source, seed, assignments, sites)
+        tell(*scenario.notes)
+        done = sweep(
+            scenario,
+            varied,
+            mechanisms=[name for names in mechanism or [] for name in _split(names)],
+            runs=runs,
+            output=output,
+            per_agent=per_agent,
+            per_round=per_round,
+            workers=workers,
+            scheduler=scheduler,
+        )
+    summary = done.summary
+    _print_summary(summary)
+    total, failed, unconverged = (summary[key].sum() for key in ("runs", "failed", "not_converged"))
+    print(
+        f"{total:,} runs ({done.resumed:,} from before): {failed:,} failed, {unconverged:,} did not converge."
+    )
+    print(f"The rows are in {output}; the summary, plot and record are in {done.folder}.")
+    if failed or unconverged:
+        tell("Those runs are left out of the means. See the columns converged and error.")
+        raise typer.Exit(EXIT_NOT_CONVERGED)
+
+
+def _split(text: str) -> list[str]:
+    return [part.strip() for part in text.split(",")]
+
+
+def _print_summary(summary: "pd.DataFrame") -> None:
+    from spectrum_market.cli.terminal import make_console, print_table
+    from spectrum_market.market.wording import estimate
+
+    keys = list(summary.columns[: summary.columns.get_loc("runs")])
+    rows = [
+        [
+            *(str(row[key]) for key in keys),
+            f"{row['runs'] - row['failed'] - row['not_converged']:,}",
+            *(estimate(row[name], row[f"{name}_ci95"]) for name in _SHOWN),
+        ]
+        for row in summary.head(_MOST_LINES).to_dict("records")
+    ]
+    console = make_console()
+    console.print("Means, with the half-width of their 95% confidence intervals")
+    align = "l" * len(keys) + "r" * (1 + len(_SHOWN))
+    print_table(console, [*keys, "Runs", *_SHOWN.values()], rows, align, whole=True)
+    if len(summary) > _MOST_LINES:
+        console.print(f"  and {len(summary) - _MOST_LINES:,} more in summary.csv")

@@ -1,0 +1,52 @@
+"""Finished runs, saved as they come. SQLite keeps them whole through a kill or a full disk."""
+
+import json
+import sqlite3
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from spectrum_market.market.errors import InputError
+
+_PAGE = 1000
+
+
+class Journal:
+    def __init__(self, database: sqlite3.Connection) -> None:
+        self._database = database
+
+    def __len__(self) -> int:
+        return int(self._database.execute("SELECT count(*) FROM runs").fetchone()[0])
+
+    def add(self, records: Iterable[tuple[int, str]]) -> None:
+        with self._database:
+            self._database.executemany("INSERT INTO runs VALUES (?, ?)", records)
+
+    def missing(self, size: int) -> Iterator[int]:
+        for first in range(0, size, _PAGE):
+            page = range(first, min(first + _PAGE, size))
+            query = "SELECT number FROM runs WHERE number BETWEEN ? AND ?"
+            done = {number for (number,) in self._database.execute(query, (page[0], page[-1]))}
+            yield from (number for number in page if number not in done)
+
+    def rows(self, table: str) -> Iterator[dict[str, Any]]:
+        """One table's rows, in the plan's order whatever the order of finishing."""
+        for (record,) in self._database.execute("SELECT record FROM runs ORDER BY number"):
+            yield from json.loads(record).get(table, ())
+
+
+@contextmanager
+def open_journal(path: Path) -> Iterator[Journal]:
+    try:
+        with closing(sqlite3.connect(path)) as database:
+            database.execute("PRAGMA cache_size = -500")
+            database.execute(
+                "CREATE TABLE IF NOT EXISTS runs (number INTEGER PRIMARY KEY, record TEXT)"
+            )
+            yield Journal(database)
+    except sqlite3.OperationalError as error:
+        advice = "the runs saved so far are safe: make room, and the same command resumes"
+        raise InputError(f"{path}: cannot be written ({error}); {advice}") from None
+    except sqlite3.DatabaseError as error:
+        raise InputError(f"{path}: is damaged ({error}); delete it to start again") from None

@@ -1,0 +1,126 @@
+"""What a sweep consists of: which runs, in which order, and how to recognise it again."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from itertools import product
+from math import prod
+from numbers import Integral
+from typing import Any
+
+from spectrum_market.market.errors import InputError, quoted
+from spectrum_market.market.limits import MAX_SEED, check_limit
+from spectrum_market.mechanisms.registry import DEFAULT_MECHANISM, check_mechanism
+from spectrum_market.mechanisms.result import ROW_TYPES
+from spectrum_market.model.collector import ROUND_TYPES
+from spectrum_market.scenarios.scenario import Scenario, with_overrides
+from spectrum_market.scenarios.settings import Settings
+
+MAX_POINTS = 10_000
+MAX_RUNS = 100_000_000
+
+Columns = dict[str, type]
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Replication `k` has the scenario's seed plus `k`, at every point and for every mechanism."""
+
+    scenario: Scenario
+    vary: dict[str, list[Any]]
+    mechanisms: tuple[str, ...]
+    runs: int
+    tables: tuple[str, ...]  # beyond the rows: "agents", "rounds"
+
+    @property
+    def groups(self) -> int:
+        """The combinations of varied values and mechanism."""
+        return prod(map(len, self.vary.values())) * len(self.mechanisms)
+
+    @property
+    def size(self) -> int:
+        return self.groups * self.runs
+
+    def trial(self, index: int) -> dict[str, Any]:
+        """The varied keys, seed and mechanism of one run. Replications are the outer loop."""
+        rest, mechanism = divmod(index, len(self.mechanisms))
+        point = {}
+        for key, values in reversed(self.vary.items()):
+            rest, place = divmod(rest, len(values))
+            point[key] = values[place]
+        seed = self.scenario.settings.seed + rest
+        return {
+            **dict(reversed(point.items())),
+            "seed": seed,
+            "mechanism": self.mechanisms[mechanism],
+        }
+
+    def columns(self, table: str) -> Columns:
+        head = {key: type(value) for key, value in self.trial(0).items()}
+        agents: Columns = {
+            "kind": str,
+            "name": str,
+            "trades": int,
+            "payment": float,
+            "utility": float,
+        }
+        return (
+            head
+            | {"rows": ROW_TYPES | {"error": str}, "agents": agents, "rounds": ROUND_TYPES}[table]
+        )
+
+    def default_settings(self) -> dict[str, Any]:
+        return Settings().model_dump(exclude=set(self.vary))
+
+    def identity(self) -> dict[str, Any]:
+        """Everything that decides the results, and nothing else."""
+        return {
+            "settings": self.scenario.settings.model_dump(exclude=set(self.vary)),
+            "market": self.scenario.fingerprint(),
+            "vary": [[key, values] for key, values in self.vary.items()],
+            "mechanisms": list(self.mechanisms),
+            "runs": self.runs,
+            "tables": list(self.tables),
+        }
+
+
+def make_plan(
+    scenario: Scenario,
+    vary: Mapping[str, Any] | None,
+    mechanisms: Iterable[str] | str | None,
+    runs: int,
+    tables: Iterable[str] = (),
+) -> Plan:
+    """Check every point now, so that a typing error does not surface an hour into the sweep."""
+    given = {key: _values(key, values) for key, values in (vary or {}).items()}
+    if "seed" in given:
+        raise InputError("vary: set the first seed and the number of runs instead of varying seed")
+    if "mechanism" in given and mechanisms:
+        raise InputError("the mechanisms are given twice")
+    names = given.pop("mechanism", None) or _values("mechanism", mechanisms or DEFAULT_MECHANISM)
+    if not isinstance(runs, Integral) or runs < 1:
+        raise InputError(f"runs: should be a whole number of 1 or more, not {quoted(runs)}")
+    points = prod(map(len, given.values()))
+    check_limit(points, MAX_POINTS, "points", "vary fewer values")
+    check_limit(points * len(names) * runs, MAX_RUNS, "runs", "split the sweep")
+    check_limit(scenario.settings.seed + runs - 1, MAX_SEED, "as a seed", "start lower")
+
+    parsed: dict[str, dict[int, Any]] = {key: {} for key in given}
+    for places in product(*(range(len(values)) for values in given.values())):
+        point = dict(zip(given, places, strict=True))
+        settings = with_overrides(scenario, {k: given[k][p] for k, p in point.items()}).settings
+        for key, place in point.items():
+            parsed[key][place] = getattr(settings, key)
+    varied = {key: list(values.values()) for key, values in parsed.items()}
+    for key, values in [*varied.items(), ("mechanism", names)]:
+        if len(set(values)) < len(values) or None in values:
+            raise InputError(f"vary: {key} has a repeated or empty value")
+    return Plan(scenario, varied, tuple(map(check_mechanism, names)), int(runs), tuple(tables))
+
+
+def _values(key: str, values: Any) -> list[Any]:
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        return [values]
+    listed = [value for value, _ in zip(values, range(MAX_POINTS + 1), strict=False)]
+    if not listed:
+        raise InputError(f"vary: {key} has no values")
+    return listed

@@ -1,0 +1,58 @@
+"""The paper's Section V, run again: Figures 3 and 4, Table III, and a verdict on each claim."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from spectrum_market.experiments import published
+from spectrum_market.experiments.claims import Evidence, Finding, buyer_bias, judge
+from spectrum_market.experiments.figures import draw_summary
+from spectrum_market.experiments.report import write_report
+from spectrum_market.experiments.sweeps import Sweep, sweep
+from spectrum_market.scenarios.files import make_folder, written_atomically
+from spectrum_market.scenarios.settings import Settings
+
+READINGS = ("joined", "capped")
+
+
+def reproduce(folder: Path, runs: int, seed: int, **options: Any) -> dict[str, dict[str, Finding]]:
+    """Write everything into `folder`; return the findings by reading. `options` go to `sweep`."""
+    make_folder(folder)
+
+    def run(name: str, vary: dict[str, Any], **more: Any) -> Sweep:
+        output = folder / f"{name}.csv"
+        return sweep("paper", vary, runs=runs, seed=seed, output=output, **options, **more)
+
+    figures = []
+    for name, key, values, label in (
+        ("figure3", "buyers", range(50, 101, 10), "Buyers"),
+        ("figure4", "channels", range(4, 10), "Sellers"),
+    ):
+        done = run(name, {key: values, "bundles": READINGS}, mechanisms=("matching", "auction"))
+        paths = [folder / f"{name}.png", folder / f"{name}.pdf"]
+        draw_summary(done.summary, [key, "bundles"], paths, label)
+        figures.append(done.rows)
+    defaults = Settings().model_dump(include={"buyers", "channels"})
+    table = run(
+        "table3", {"buyers": published.BUYERS, "step": published.STEPS, "bundles": READINGS}
+    )
+    # On one square metre everyone conflicts, as Proposition 4 assumes.
+    bias = run(
+        "buyer_bias",
+        {"bundles": (*READINGS, "additive")},
+        mechanisms=("matching", "optimal"),
+        per_agent=True,
+        buyers=10,
+        area=1,
+    )
+    frames = pd.concat(figures).fillna(defaults), table.rows, bias.rows, bias.agents
+
+    def under(reading: str) -> list[pd.DataFrame]:
+        return [frame[frame["bundles"] == reading] for frame in frames]
+
+    findings = {reading: judge(Evidence(*under(reading))) for reading in READINGS}
+    additive_bias = buyer_bias(*under("additive")[2:])
+    with written_atomically(folder / "report.md") as file:
+        file.write(write_report(findings, additive_bias, table.rows, range(seed, seed + runs)))
+    return findings

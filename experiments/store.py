@@ -1,0 +1,111 @@
+"""A sweep's files: the rows at OUTPUT, and all else in the folder OUTPUT.sweep beside it."""
+
+import hashlib
+import json
+import platform
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from spectrum_market.experiments.plan import Plan
+from spectrum_market.market.errors import InputError, located
+from spectrum_market.scenarios.documents import check_format, parse_json
+from spectrum_market.scenarios.files import make_folder, read_text, written_atomically
+
+RECORD_FORMAT = 1
+
+_LIBRARIES = ("spectrum-market", "mesa", "numba", "numpy", "scipy", "highspy")
+
+
+class Store:
+    def __init__(self, output: Path, plan: Plan) -> None:
+        if output.suffix.lower() not in (".csv", ".parquet"):
+            raise InputError(f"{output}: the name should end in .csv or .parquet")
+        self.output, self.plan = output, plan
+        self.folder = output.with_name(f"{output.name}.sweep")
+        self.journal = self.folder / "unfinished.sqlite"
+        self.summary, self.plot = self.folder / "summary.csv", self.folder / "plot.png"
+        self._record_path = self.folder / "record.json"
+        self._record: dict[str, Any] = {}
+
+    def table(self, name: str) -> Path:
+        return self.output if name == "rows" else self.folder / f"{name}{self.output.suffix}"
+
+    @contextmanager
+    def claimed(self) -> Iterator[None]:
+        """Keep other processes out, and refuse files that belong to anything but this plan."""
+        if self.output.exists() and not self._record_path.exists():
+            raise self._occupied("a file that no sweep record describes")
+        make_folder(self.folder)
+        lock = FileLock(self.folder / ".lock", timeout=0)
+        try:
+            lock.acquire()
+        except Timeout:
+            raise InputError(f"{self.output}: another sweep is writing it now") from None
+        except OSError as error:
+            raise InputError(f"{self.folder}: cannot be written: {error.strerror}") from None
+        try:
+            self._open_record()
+            yield
+        finally:
+            lock.release()
+
+    def is_complete(self) -> bool:
+        return self.output.exists()
+
+    def complete(self, rows: Path) -> None:
+        """Record the rows' checksum before they appear, so that they are never unaccounted for."""
+        self._write_record(self._record | {"sha256": _sha256(rows)})
+        rows.replace(self.output)
+
+    def _open_record(self) -> None:
+        identity = json.loads(json.dumps(self.plan.identity()))
+        versions = {name: version(name) for name in _LIBRARIES} | {
+            "python": platform.python_version()
+        }
+        if self.output.exists() or self.journal.exists():
+            with located(self._record_path):
+                self._record = parse_json(read_text(self._record_path).content)
+                check_format(self._record, RECORD_FORMAT)
+            self._check_record(identity, versions["spectrum-market"])
+        elif self._record_path.exists() and self._has_other_tables(identity):
+            raise self._occupied("the tables of a different sweep")
+        else:
+            fresh = {"scenario": self.plan.scenario.name, "sweep": identity, "versions": versions}
+            self._write_record({"format": RECORD_FORMAT, **fresh})
+
+    def _has_other_tables(self, identity: dict[str, Any]) -> bool:
+        with located(self._record_path):
+            recorded = parse_json(read_text(self._record_path).content).get("sweep")
+        return recorded != identity and any(self.table(t).exists() for t in ("agents", "rounds"))
+
+    def _check_record(self, identity: dict[str, Any], our_version: str) -> None:
+        recorded = self._record.get("sweep", {})
+        # A setting that a later version adds is at its default in older sweeps.
+        recorded["settings"] = self.plan.default_settings() | recorded.get("settings", {})
+        if differing := [key for key in identity if identity[key] != recorded.get(key)]:
+            raise self._occupied(f"a different sweep (they differ in: {', '.join(differing)})")
+        if self.output.exists():
+            if _sha256(self.output) != self._record.get("sha256"):
+                raise self._occupied("something other than the rows that this sweep wrote")
+        elif (their_version := self._record["versions"]["spectrum-market"]) != our_version:
+            # Finished rows are kept, and the record says that two versions made them.
+            self._write_record(self._record | {"resumed_with": [their_version, our_version]})
+
+    def _occupied(self, what: str) -> InputError:
+        advice = f"choose another output, or delete it and {self.folder.name}"
+        return InputError(f"{self.output}: already holds {what}; {advice}")
+
+    def _write_record(self, record: dict[str, Any]) -> None:
+        with written_atomically(self._record_path) as file:
+            file.write(json.dumps(record, indent=1) + "\n")
+        self._record = record
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,0 +1,136 @@
+"""A sweep: many runs, saved as they finish, and resumed by asking for the same sweep again."""
+
+import shutil
+import sys
+import tempfile
+import weakref
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from tqdm import tqdm
+
+from spectrum_market.experiments.journal import Journal, open_journal
+from spectrum_market.experiments.plan import Plan, make_plan
+from spectrum_market.experiments.scheduling import Scheduler
+from spectrum_market.experiments.store import Store
+from spectrum_market.experiments.summary import ESTIMATES, summarise
+from spectrum_market.experiments.table_files import read_table, write_table
+from spectrum_market.experiments.trials import Batch
+from spectrum_market.market.errors import InputError, quoted
+from spectrum_market.scenarios.csv_output import csv_text
+from spectrum_market.scenarios.files import written_atomically
+from spectrum_market.scenarios.scenario import FilePath, ScenarioSource, load_scenario
+
+
+class Sweep:
+    """A finished sweep. Each frame is read from its file when first used."""
+
+    def __init__(self, store: Store, resumed: int) -> None:
+        self._store = store
+        self.output, self.folder = store.output, store.folder
+        self.resumed = resumed  # how many runs were already there
+
+    def __repr__(self) -> str:
+        return f"<Sweep: {self._store.plan.size:,} runs>"
+
+    @cached_property
+    def rows(self) -> pd.DataFrame:
+        return self._table("rows")
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        if not self._store.summary.exists():
+            rows = (row.dropna().to_dict() for _, row in self.rows.iterrows())
+            return summarise(self._store.plan, rows)
+        return read_table(self._store.summary, dict.fromkeys(ESTIMATES, float))
+
+    @cached_property
+    def agents(self) -> pd.DataFrame:
+        return self._table("agents")
+
+    @cached_property
+    def rounds(self) -> pd.DataFrame:
+        return self._table("rounds")
+
+    def _table(self, name: str) -> pd.DataFrame:
+        if name not in ("rows", *self._store.plan.tables):
+            raise InputError(f"this sweep was run without per_{name[:-1]}=True")
+        return read_table(self._store.table(name), self._store.plan.columns(name))
+
+
+def sweep(
+    scenario: ScenarioSource = "paper",
+    vary: Mapping[str, Any] | None = None,
+    *,
+    mechanisms: Iterable[str] | str | None = None,
+    runs: int = 100,
+    output: FilePath | None = None,
+    per_agent: bool = False,
+    per_round: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool | None = None,
+    **settings: Any,
+) -> Sweep:
+    """Cross the values in `vary` with `mechanisms`, and run each combination on `runs` markets.
+
+    With an `output` (.csv or .parquet) the sweep is kept and can be resumed. `progress=None`
+    shows a bar on a terminal. `scenario`, `sites` and the settings are those of `load_scenario`.
+    """
+    for key in (vary or {}).keys() & settings.keys():
+        raise InputError(f"{key} is both set and varied")
+    if workers is not None and not (isinstance(workers, int) and 1 <= workers <= 1024):
+        raise InputError(f"workers: should be from 1 to 1024, not {quoted(workers)}")
+    tables = ["agents"] * per_agent + ["rounds"] * per_round
+    plan = make_plan(load_scenario(scenario, **settings), vary, mechanisms, runs, tables)
+    if output is not None:
+        return _carry_out(Store(Path(output), plan), workers, scheduler, progress)
+    scratch = Path(tempfile.mkdtemp(prefix="spectrum-market-"))
+    store = Store(scratch / "rows.parquet", plan)
+    weakref.finalize(store, shutil.rmtree, scratch, ignore_errors=True)
+    return _carry_out(store, workers, scheduler, progress)
+
+
+def _carry_out(
+    store: Store, workers: int | None, scheduler: str | None, progress: bool | None
+) -> Sweep:
+    plan = store.plan
+    with store.claimed():
+        resumed = plan.size
+        if not store.is_complete():
+            with open_journal(store.journal) as journal:
+                resumed = len(journal)
+                with _progress_bar(plan, store.output.name, resumed, progress) as bar:
+
+                    def save(batch: Batch) -> None:
+                        journal.add(batch.records)
+                        bar.update(len(batch.records))
+
+                    pending = journal.missing(plan.size)
+                    Scheduler(plan, pending, plan.size - resumed, save).run(workers, scheduler)
+                _write_results(store, journal)
+        store.journal.unlink(missing_ok=True)
+    return Sweep(store, resumed)
+
+
+def _progress_bar(plan: Plan, title: str, done: int, wanted: bool | None) -> Any:
+    shown = sys.stderr.isatty() if wanted is None else wanted
+    return tqdm(desc=title, total=plan.size, initial=done, unit=" runs", disable=not shown)
+
+
+def _write_results(store: Store, journal: Journal) -> None:
+    from spectrum_market.experiments.figures import draw_summary
+
+    plan = store.plan
+    for table in plan.tables:
+        write_table(store.table(table), plan.columns(table), journal.rows(table))
+    summary = summarise(plan, journal.rows("rows"))
+    with written_atomically(store.summary) as file:
+        file.write(csv_text(summary))
+    draw_summary(summary, list(plan.vary), [store.plot])
+    staged = store.folder / f"rows{store.output.suffix}"
+    write_table(staged, plan.columns("rows"), journal.rows("rows"))
+    store.complete(staged)

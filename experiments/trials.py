@@ -1,0 +1,88 @@
+"""Running some of a plan's runs, in whichever process was given them."""
+
+import json
+import time
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import mesa
+
+from spectrum_market.experiments.plan import Plan
+from spectrum_market.market.errors import InputError
+from spectrum_market.market.outcome import Outcome
+from spectrum_market.model.spectrum_model import SpectrumModel
+from spectrum_market.model.trial_model import TrialModel
+
+
+class Batch(NamedTuple):
+    records: list[tuple[int, str]]  # the run's index, and JSON with its rows for each table
+    seconds: float
+
+
+class _PlannedTrial(TrialModel):
+    """One run of a plan. It collects its whole record, and turns a failure into a marked row."""
+
+    def __init__(self, plan: Plan, index: int, rng: Any = None) -> None:
+        self._plan, self._head = plan, plan.trial(index)
+        super().__init__(plan.scenario, **self._head)
+        self.record = ""
+        self.datacollector = mesa.DataCollector({"record": "record"})
+
+    def _play(self) -> None:
+        try:
+            super()._play()
+            tables = {"rows": [self.row], **dict(self._extra_tables())}
+        except Exception as error:
+            cause = str(error) if isinstance(error, InputError) else repr(error)
+            tables = _failure(cause)
+        self.record = _record(self._head, tables)
+
+    def _extra_tables(self) -> Iterator[tuple[str, list[dict[str, Any]]]]:
+        if "agents" in self._plan.tables:
+            yield "agents", list(_agent_rows(self.result.outcome))
+        if "rounds" in self._plan.tables and self.mechanism == "matching":
+            model = SpectrumModel(self._loaded, record_agents=False)
+            model.run_model()
+            yield "rounds", model.rounds_frame().to_dict("records")
+
+
+def run_trials(plan: Plan, indices: Sequence[int]) -> Batch:
+    started = time.perf_counter()
+    rows = mesa.batch_run(_PlannedTrial, {"plan": [plan], "index": indices}, display_progress=False)
+    return Batch([(row["index"], row["record"]) for row in rows], time.perf_counter() - started)
+
+
+def crashed(plan: Plan, index: int) -> Batch:
+    record = _record(plan.trial(index), _failure("its process died, perhaps for lack of memory"))
+    return Batch([(index, record)], 0.0)
+
+
+def _failure(cause: str) -> dict[str, list[dict[str, Any]]]:
+    return {"rows": [{"converged": False, "error": cause}]}
+
+
+def _record(head: dict[str, Any], tables: dict[str, list[dict[str, Any]]]) -> str:
+    return json.dumps({name: [head | row for row in rows] for name, rows in tables.items()})
+
+
+def _agent_rows(outcome: Outcome) -> Iterator[dict[str, Any]]:
+    counts, paid = outcome.holds.sum(axis=0).tolist(), outcome.payments.sum(axis=0).tolist()
+    for (name, utility), trades, payment in zip(
+        outcome.buyer_utilities.items(), counts, paid, strict=True
+    ):
+        yield {
+            "kind": "buyer",
+            "name": name,
+            "trades": trades,
+            "payment": payment,
+            "utility": utility,
+        }
+    for name, utility in outcome.seller_utilities.items():
+        trades = int(outcome.holds[[owner == name for owner in outcome.market.owners]].sum())
+        yield {
+            "kind": "seller",
+            "name": name,
+            "trades": trades,
+            "payment": utility,
+            "utility": utility,
+        }

@@ -1,0 +1,27 @@
+"""Which seed a Mesa model uses."""
+
+import secrets
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from spectrum_market.scenarios.scenario import Scenario, ScenarioSource, load_scenario
+
+
+def seeded_scenario(source: ScenarioSource, settings: dict[str, Any], rng: Any) -> Scenario:
+    """The `seed` setting, else Mesa's `rng`, else the scenario's own seed, else a fresh one.
+
+    Models take `seed` among their `**settings`: `mesa.batch_run` overwrites a named parameter.
+    """
+    if settings.get("seed") is None:
+        settings.pop("seed", None)
+        if isinstance(rng, Integral):
+            settings["seed"] = rng
+        elif rng is not None:
+            settings["seed"] = np.random.default_rng(rng).integers(2**32)
+    scenario = load_scenario(source, **settings)
+    # A Scenario object has already shown its market to the user, so it keeps its seed.
+    if "seed" in scenario.settings.model_fields_set or isinstance(source, Scenario):
+        return scenario
+    return load_scenario(scenario, seed=secrets.randbits(32))

@@ -1,0 +1,41 @@
+"""A whole market as one step of a Mesa model, for `mesa.batch_run`."""
+
+from typing import Any
+
+from mesa import DataCollector, Model
+
+from spectrum_market.mechanisms.registry import DEFAULT_MECHANISM, check_mechanism
+from spectrum_market.mechanisms.result import ROW_TYPES, run_mechanism
+from spectrum_market.model.seeding import seeded_scenario
+from spectrum_market.scenarios.scenario import ScenarioSource
+
+
+class TrialModel(Model):
+    """Its only step runs any mechanism to its end, on the compiled path, and collects one row.
+
+    The arguments are those of `run`, and the seed is chosen as in `SpectrumModel`.
+    """
+
+    def __init__(
+        self,
+        scenario: ScenarioSource = "paper",
+        mechanism: str = DEFAULT_MECHANISM,
+        *,
+        rng: Any = None,
+        **settings: Any,
+    ) -> None:
+        self._loaded = seeded_scenario(scenario, settings, rng)
+        super().__init__(rng=self._loaded.settings.seed)
+        self.mechanism = check_mechanism(mechanism)
+        self.row: dict[str, Any] = {}
+        self.datacollector = DataCollector({name: [self.row.get, [name]] for name in ROW_TYPES})
+
+    def step(self) -> None:
+        if self.running:
+            self._play()
+            self.datacollector.collect(self)
+            self.running = False
+
+    def _play(self) -> None:
+        self.result = run_mechanism(self.mechanism, self._loaded.market, self._loaded.settings)
+        self.row.update(self.result.to_row())

@@ -1,0 +1,136 @@
+"""However a sweep is run, stopped or spread out, its rows are the same to the byte."""
+
+import json
+import os
+import re
+import signal
+import socket
+import sqlite3
+import subprocess
+import sys
+import time
+from contextlib import ExitStack, closing, suppress
+
+import psutil
+import pytest
+
+from spectrum_market import InputError, sweep
+from spectrum_market.experiments import pools
+
+resource = pytest.importorskip("resource", reason="signals and file size limits need POSIX")
+
+RUNS = 500
+COMMAND = f"sweep paper --vary buyers=50,70 --mechanism matching,auction --runs {RUNS} -o rows.csv"
+
+
+@pytest.fixture(scope="module")
+def serial_rows(tmp_path_factory):
+    output = tmp_path_factory.mktemp("serial") / "rows.csv"
+    sweep(
+        "paper",
+        {"buyers": [50, 70]},
+        mechanisms=["matching", "auction"],
+        runs=RUNS,
+        workers=1,
+        output=output,
+    )
+    return output.read_bytes()
+
+
+@pytest.fixture
+def start(tmp_path):
+    with ExitStack() as stack:
+
+        def start_module(*arguments, **options):
+            command = [sys.executable, "-m", *arguments]
+            output = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+            process = subprocess.Popen(
+                command, cwd=tmp_path, start_new_session=True, **output, **options
+            )
+            stack.enter_context(process)
+            stack.callback(process.kill)
+            return process
+
+        yield start_module
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not (answer := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return answer
+
+
+def saved(folder):
+    address = f"file:{folder}/rows.csv.sweep/unfinished.sqlite?mode=ro"
+    with suppress(sqlite3.Error), closing(sqlite3.connect(address, uri=True)) as journal:
+        return journal.execute("SELECT count(*) FROM runs").fetchone()[0]
+    return 0
+
+
+def is_gone(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() == psutil.STATUS_ZOMBIE
+    return True
+
+
+def test_ctrl_c_a_kill_and_a_full_disk_lose_nothing(
+    start, serial_rows, tmp_path, command, monkeypatch
+):
+    def sweep_process(*options, **more):
+        return start("spectrum_market", *COMMAND.split(), *options, **more)
+
+    def little_room():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (60_000, 60_000))
+
+    full = sweep_process(preexec_fn=little_room)
+    said = full.communicate()[0]
+    assert (full.returncode, "the same command resumes" in said) == (2, True), said
+    assert saved(tmp_path) > 0
+
+    monkeypatch.chdir(tmp_path)
+    for stop, code in ((signal.SIGINT, 130), (signal.SIGKILL, -9)):
+        enough, process = saved(tmp_path) + 100, sweep_process("--workers", "2")
+        wait_until(lambda enough=enough: saved(tmp_path) > enough)
+        assert "another sweep is writing it now" in command(*COMMAND.split()).err
+        workers = psutil.Process(process.pid).children()
+        (os.killpg if stop == signal.SIGINT else os.kill)(process.pid, stop)
+        said = process.communicate()[0]
+        assert (process.returncode, "Traceback" in said) == (code, False), said
+        wait_until(lambda workers=workers: all(map(is_gone, workers)))
+        assert not (tmp_path / "rows.csv").exists()
+
+    assert "already holds a different sweep" in command(*COMMAND.split(), "--seed", 1).err
+    out = command(*COMMAND.split(), "--workers", 2).out
+    assert 200 < int(re.search(r"\(([\d,]+) from before", out)[1].replace(",", "")) < 4 * RUNS
+    assert (tmp_path / "rows.csv").read_bytes() == serial_rows
+
+
+def test_dask_gives_the_same_rows_though_a_worker_is_killed(start, serial_rows, tmp_path):
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    start("dask", "scheduler", "--port", "0", "--scheduler-file", "dask.json", *local)
+    announcement = tmp_path / "dask.json"
+    wait_until(lambda: announcement.exists() and announcement.read_text().rstrip().endswith("}"))
+    address = json.loads(announcement.read_text())["address"]
+    workers = [
+        start("dask", "worker", address, "--nthreads", "1", "--no-nanny", *local) for _ in range(2)
+    ]
+    for worker in workers:
+        assert any("Registered to" in line for line in worker.stdout)
+
+    process = start("spectrum_market", *COMMAND.split(), "--scheduler", address)
+    wait_until(lambda: saved(tmp_path) > 200)
+    workers[0].kill()
+    assert saved(tmp_path) < 4 * RUNS
+    said = process.communicate()[0]
+    assert process.returncode == 0, said
+    assert (tmp_path / "rows.csv").read_bytes() == serial_rows
+
+
+def test_a_scheduler_that_does_not_answer_gets_a_message(monkeypatch):
+    monkeypatch.setattr(pools, "_CONNECT_SECONDS", 1)
+    with socket.socket() as unanswered:
+        unanswered.bind(("127.0.0.1", 0))
+        with pytest.raises(InputError, match="cannot reach a Dask scheduler"):
+            sweep("toy", runs=1, scheduler=f"tcp://127.0.0.1:{unanswered.getsockname()[1]}")
