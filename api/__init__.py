@@ -20,7 +20,9 @@ if TYPE_CHECKING:
     from spectrum_market.model.spectrum_model import SpectrumModel
     from spectrum_market.model.trial_model import TrialModel
     from spectrum_market.running import run
-    from spectrum_market.scenarios.scenario import Scenario, load_scenario
+    from spectrum_market.scenarios.from_python import make_market
+    from spectrum_market.scenarios.loading import load_scenario
+    from spectrum_market.scenarios.scenario import Scenario
 
 __all__ = [
     "Buyer",
@@ -36,6 +38,7 @@ __all__ = [
     "audit",
     "check_assumptions",
     "load_scenario",
+    "make_market",
     "run",
     "sweep",
 ]
@@ -53,7 +56,8 @@ _HOMES = {
     "TrialModel": "model.trial_model",
     "audit": "market.audit",
     "check_assumptions": "market.assumptions",
-    "load_scenario": "scenarios.scenario",
+    "load_scenario": "scenarios.loading",
+    "make_market": "scenarios.from_python",
     "run": "running",
     "sweep": "experiments.sweeps",
 }

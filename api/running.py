@@ -4,7 +4,7 @@ from typing import Any
 
 from spectrum_market.mechanisms.registry import DEFAULT_MECHANISM
 from spectrum_market.mechanisms.result import Result, run_mechanism
-from spectrum_market.scenarios.scenario import ScenarioSource, load_scenario
+from spectrum_market.scenarios.loading import ScenarioSource, load_scenario
 
 
 def run(

@@ -12,7 +12,8 @@ from spectrum_market.market.limits import MAX_SEED, check_limit
 from spectrum_market.mechanisms.registry import DEFAULT_MECHANISM, check_mechanism
 from spectrum_market.mechanisms.result import ROW_TYPES
 from spectrum_market.model.collector import ROUND_TYPES
-from spectrum_market.scenarios.scenario import Scenario, with_overrides
+from spectrum_market.scenarios.loading import with_overrides
+from spectrum_market.scenarios.scenario import Scenario
 from spectrum_market.scenarios.settings import Settings
 
 MAX_POINTS = 10_000

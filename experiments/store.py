@@ -14,7 +14,7 @@ from filelock import FileLock, Timeout
 from spectrum_market.experiments.plan import Plan
 from spectrum_market.market.errors import InputError, located
 from spectrum_market.scenarios.documents import check_format, parse_json
-from spectrum_market.scenarios.files import make_folder, read_text, written_atomically
+from spectrum_market.scenarios.files import make_folder, read_file, written_atomically
 
 RECORD_FORMAT = 1
 
@@ -69,7 +69,7 @@ class Store:
         }
         if self.output.exists() or self.journal.exists():
             with located(self._record_path):
-                self._record = parse_json(read_text(self._record_path).content)
+                self._record = parse_json(read_file(self._record_path).text().content)
                 check_format(self._record, RECORD_FORMAT)
             self._check_record(identity, versions["spectrum-market"])
         elif self._record_path.exists() and self._has_other_tables(identity):
@@ -80,7 +80,7 @@ class Store:
 
     def _has_other_tables(self, identity: dict[str, Any]) -> bool:
         with located(self._record_path):
-            recorded = parse_json(read_text(self._record_path).content).get("sweep")
+            recorded = parse_json(read_file(self._record_path).text().content).get("sweep")
         return recorded != identity and any(self.table(t).exists() for t in ("agents", "rounds"))
 
     def _check_record(self, identity: dict[str, Any], our_version: str) -> None:

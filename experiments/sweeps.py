@@ -22,7 +22,8 @@ from spectrum_market.experiments.trials import Batch
 from spectrum_market.market.errors import InputError, quoted
 from spectrum_market.scenarios.csv_output import csv_text
 from spectrum_market.scenarios.files import written_atomically
-from spectrum_market.scenarios.scenario import FilePath, ScenarioSource, load_scenario
+from spectrum_market.scenarios.loading import ScenarioSource, load_scenario
+from spectrum_market.scenarios.scenario import FilePath
 
 
 class Sweep:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spectrum_market.market.arrays import Flags, Floats, Integers
-from spectrum_market.market.compiled import inner_kernel, kernel
+from spectrum_market.market.compiled import inner_kernel
 from spectrum_market.market.interference import Interference, listed_rivals
 from spectrum_market.market.market import Market
 from spectrum_market.market.ties import draw
@@ -22,6 +22,10 @@ _MOST_TABLE_CELLS = 20_000_000
 _WHOLE_BUNDLES = 2
 # A larger bundle would never come together one channel at a time.
 _LARGEST_BY_PIECES = 6
+# Past this, copying every new best state costs more than it gains.
+_MOST_MOVERS_TO_REMEMBER = 500
+
+Heat = tuple[float, float]
 
 
 class Worths(NamedTuple):
@@ -43,6 +47,21 @@ class State(NamedTuple):
     @property
     def welfare(self) -> float:
         return float(self.values.sum())
+
+
+class _Schedule(NamedTuple):
+    moves: int
+    temperature: float
+    cooling: float
+    lot: int
+    remembers: bool
+
+
+class _Scratch(NamedTuple):
+    trial: Integers  # equal to the state's masks between moves
+    touched: Integers
+    movable: Flags
+    peak: State
 
 
 class Annealer:
@@ -90,16 +109,22 @@ class Annealer:
         return State(np.zeros((buyers, words), np.int64), np.zeros(buyers), nobody)
 
     def anneal(
-        self, state: State, movers: Integers, moves: int, heat: tuple[float, float], lot: int
+        self, state: State, movers: Integers, moves: int, heat: Heat, lot: int, keep_best: bool
     ) -> None:
-        """Cool from `heat[0]` to `heat[1]`. Only `movers` take channels or can be evicted."""
+        """Cool from `heat[0]` to `heat[1]`. Only `movers` take channels or can be evicted.
+
+        With `keep_best`, end in the best state passed rather than the last.
+        """
         if len(movers) and moves > 0:
-            hot = self._typical * heat[0]
-            market, cooling = self._market, (heat[1] / heat[0]) ** (1 / moves)
-            _anneal(
-                market.valuations, market.interference, self._worths, state,
-                movers, moves, hot, cooling, lot,
-            )  # fmt: skip
+            cooling = (heat[1] / heat[0]) ** (1 / moves)
+            remembers = keep_best and len(movers) <= _MOST_MOVERS_TO_REMEMBER
+            schedule = _Schedule(moves, self._typical * heat[0], cooling, lot, remembers)
+            movable = np.zeros(len(state.masks), dtype=np.bool_)
+            movable[movers] = True
+            touched = np.empty(len(movable), dtype=np.int64)
+            scratch = _Scratch(state.masks.copy(), touched, movable, state.copy())
+            valuations, interference = self._market.valuations, self._market.interference
+            _anneal(valuations, interference, self._worths, state, movers, schedule, scratch)
 
     def grant(self, state: State, buyer: int, channels: list[int]) -> None:
         """Give the buyer these channels, whatever that costs the others."""
@@ -154,42 +179,20 @@ def _mark_useful(valuations: Valuations, worths: Worths, masks: Integers, holds:
                     break
 
 
-@kernel
+@inner_kernel
 def _anneal(
     valuations: Valuations,
     interference: Interference,
     worths: Worths,
     state: State,
     movers: Integers,
-    moves: int,
-    temperature: float,
-    cooling: float,
-    lot: int,
-) -> None:
-    movable = np.zeros(len(state.masks), np.bool_)
-    for mover in movers:
-        movable[mover] = True
-    scratch = state.masks.copy(), np.empty(len(movable), np.int64), movable
-    _make_moves(
-        valuations, interference, worths, state, movers, moves, temperature, cooling, lot, scratch
-    )
-
-
-@inner_kernel
-def _make_moves(
-    valuations: Valuations,
-    interference: Interference,
-    worths: Worths,
-    state: State,
-    movers: Integers,
-    moves: int,
-    temperature: float,
-    cooling: float,
-    lot: int,
-    scratch: tuple[Integers, Integers, Flags],
+    schedule: _Schedule,
+    scratch: _Scratch,
 ) -> None:
     masks, values, sole_holders = state
-    trial, touched, movable = scratch  # `trial` equals `masks` between moves
+    moves, temperature, cooling, lot, remembers = schedule
+    trial, touched, movable, peak = scratch
+    above_peak = 0.0
     for move in range(moves):
         temperature *= cooling
         luck = draw(lot, move)
@@ -224,6 +227,11 @@ def _make_moves(
         if allowed and gain < 0.0:
             odds = gain / temperature
             allowed = odds > -14.0 and draw(luck, move) < np.exp(odds) * 2.0**63
+        if allowed:
+            if gain < 0.0 < above_peak and remembers:
+                _copy_state(state, peak, movers)
+                above_peak = 0.0
+            above_peak += gain
         source, target = (trial, masks) if allowed else (masks, trial)
         for other in touched[:count]:
             for word in range(masks.shape[1]):
@@ -233,6 +241,18 @@ def _make_moves(
         if allowed:
             for channel in bundle:
                 sole_holders[channel] = buyer
+    if remembers and above_peak < 0.0:
+        _copy_state(peak, state, movers)
+
+
+@inner_kernel
+def _copy_state(source: State, target: State, movers: Integers) -> None:
+    for mover in movers:
+        target.values[mover] = source.values[mover]
+        for word in range(source.masks.shape[1]):
+            target.masks[mover, word] = source.masks[mover, word]
+    for channel in range(len(source.sole_holders)):
+        target.sole_holders[channel] = source.sole_holders[channel]
 
 
 @inner_kernel

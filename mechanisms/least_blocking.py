@@ -51,7 +51,7 @@ def _follow_witnesses(
         # She keeps her channels while the others settle, or else they would just undo the move.
         if search.pick(np.arange(3)):
             region = region[region != buyer]
-        trial = search.reworked(trial, region, budget - search.moves_made)
+        trial = search.reworked(trial, region, budget - search.moves_made, keep_best=False)
         holds = annealer.holds(trial)
         if trial.welfare < floor or (key := np.packbits(holds).tobytes()) in tried:
             continue

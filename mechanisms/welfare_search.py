@@ -47,9 +47,13 @@ class WelfareSearch:
                 best = trial
         return best
 
-    def reworked(self, state: State, region: Integers, most_moves: int) -> State:
+    def reworked(
+        self, state: State, region: Integers, most_moves: int, keep_best: bool = True
+    ) -> State:
         trial = state.copy()
-        self._anneal(trial, region, min(_MOVES_PER_MOVER * max(len(region), 1), most_moves))
+        self._anneal(
+            trial, region, min(_MOVES_PER_MOVER * max(len(region), 1), most_moves), keep_best
+        )
         return trial
 
     def region_around(self, centre: int) -> Integers:
@@ -73,7 +77,7 @@ class WelfareSearch:
         self._draws += 1
         return draw(self._seed, self._draws)
 
-    def _anneal(self, state: State, movers: Integers, moves: int) -> None:
+    def _anneal(self, state: State, movers: Integers, moves: int, keep_best: bool = True) -> None:
         """In stages, so that it can be interrupted; the last freezes what is left."""
         stages = 1 + moves // _MOST_MOVES_AT_ONCE
         levels = np.geomspace(*_HEAT, stages + 1).tolist()
@@ -81,5 +85,5 @@ class WelfareSearch:
         plan = [((moves - freezing + k) // stages, levels[k], levels[k + 1]) for k in range(stages)]
         for count, hot, cold in [*plan, (freezing, _HEAT[1], _HEAT[1] / 1000)]:
             self._pulse(f"Searching: {self.moves_made:,} moves")
-            self.annealer.anneal(state, movers, count, (hot, cold), self._lot())
+            self.annealer.anneal(state, movers, count, (hot, cold), self._lot(), keep_best)
             self.moves_made += count

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from spectrum_market.scenarios.scenario import Scenario, ScenarioSource, load_scenario
+from spectrum_market.scenarios.loading import ScenarioSource, load_scenario
+from spectrum_market.scenarios.scenario import Scenario
 
 
 def seeded_scenario(source: ScenarioSource, settings: dict[str, Any], rng: Any) -> Scenario:

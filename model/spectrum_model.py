@@ -17,7 +17,7 @@ from spectrum_market.mechanisms.result import Result
 from spectrum_market.model.collector import RoundCollector
 from spectrum_market.model.seeding import seeded_scenario
 from spectrum_market.model.space import buyer_positions, make_space, seller_positions
-from spectrum_market.scenarios.scenario import ScenarioSource
+from spectrum_market.scenarios.loading import ScenarioSource
 
 Kind = TypeVar("Kind", bound=Trader)
 AgentMaker = Callable[[Any, str], Kind]

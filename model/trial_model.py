@@ -7,7 +7,7 @@ from mesa import DataCollector, Model
 from spectrum_market.mechanisms.registry import DEFAULT_MECHANISM, check_mechanism
 from spectrum_market.mechanisms.result import ROW_TYPES, run_mechanism
 from spectrum_market.model.seeding import seeded_scenario
-from spectrum_market.scenarios.scenario import ScenarioSource
+from spectrum_market.scenarios.loading import ScenarioSource
 
 
 class TrialModel(Model):

@@ -22,8 +22,10 @@ def clean_id(value: Any) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int):
         raise InputError(f"an id should be text, not {quoted(value)}")
     name = unicodedata.normalize("NFC", str(value).strip())
-    if not 0 < len(name) <= MAX_ID_LENGTH:
-        raise InputError(f"an id should have 1 to {MAX_ID_LENGTH} characters, not {len(name)}")
+    if not name:
+        raise InputError("an id is empty")
+    if len(name) > MAX_ID_LENGTH:
+        raise InputError(f"an id should have at most {MAX_ID_LENGTH} characters, not {len(name)}")
     if not name.isprintable() and any(unicodedata.category(c) in ("Cc", "Cs") for c in name):
         raise InputError(f"the id {quoted(name)} has a control character")
     return name

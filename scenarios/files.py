@@ -1,36 +1,41 @@
 """The one place where files are read and written."""
 
-import codecs
 import os
 import secrets
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple, TextIO
+from typing import TextIO
 
 from spectrum_market.market.errors import InputError
 from spectrum_market.market.limits import check_limit
+from spectrum_market.scenarios.formats.decoding import Text, decode
 
 MAX_FILE_BYTES = 256 * 2**20
 
-# UTF-32 comes first because its little-endian mark begins with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+
+@dataclass(frozen=True)
+class File:
+    """A file's bytes, from disk or from an upload, and how the user said to read them."""
+
+    name: str
+    data: bytes
+    encoding: str | None = None
+    sheet: str | None = None
+
+    def text(self) -> Text:
+        return self._text
+
+    @cached_property
+    def _text(self) -> Text:
+        return decode(self.data, self.encoding)
 
 
-class Text(NamedTuple):
-    content: str  # with every line ending turned into \n
-    notes: tuple[str, ...]  # what had to be assumed
-
-
-def read_text(path: Path) -> Text:
-    """Read a text file. Errors leave it to the caller to name the file."""
+def read_file(path: Path, encoding: str | None = None, sheet: str | None = None) -> File:
+    """Errors leave it to the caller to name the file."""
     try:
         if path.is_dir():
             raise InputError("is a folder, not a file")
@@ -40,38 +45,7 @@ def read_text(path: Path) -> Text:
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
     check_limit(len(data), MAX_FILE_BYTES, "bytes", "use a smaller file")
-    return decode(data)
-
-
-def decode(data: bytes) -> Text:
-    declared = _declared_encoding(data)
-    notes: tuple[str, ...] = ()
-    try:
-        content = data.decode(declared or "utf-8")
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        if declared:
-            raise InputError(f"line {line}: is not valid {error.encoding} text") from None
-        content = data.decode("cp1252", errors="replace")
-        notes = (
-            f"line {line} is not UTF-8, so the file was read as Windows-1252; "
-            "if names look wrong, save it as UTF-8",
-        )
-    if "\0" in content:
-        raise InputError("is not a text file")
-    content = content.lstrip("\ufeff").rstrip("\x1a")  # a doubled mark; DOS's end of file
-    return Text(content.replace("\r\n", "\n").replace("\r", "\n"), notes)
-
-
-def _declared_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    head = data[:400]
-    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[0::2], "utf-16-be")):
-        if zeros.count(0) > len(zeros) // 2 and head.count(0) < 1.2 * len(zeros):
-            return encoding
-    return None
+    return File(str(path), data, encoding, sheet)
 
 
 def make_folder(path: Path) -> None:

@@ -53,6 +53,10 @@ def generate_market(settings: Settings, sites: Sites | None, limits: Limits) -> 
     )
 
 
+def draw_single_values(settings: Settings, buyers: int, channels: int) -> Floats:
+    return settings.value_max * (1.0 - _uniform(settings, _VALUES, buyers, channels))
+
+
 def _uniform(settings: Settings, stream: int, *shape: int) -> Floats:
     return np.random.Generator(np.random.PCG64([stream, settings.seed])).random(shape)
 
@@ -85,7 +89,7 @@ def _check_size(buyers: int, settings: Settings, limits: Limits) -> None:
 
 def _draw_valuations(buyers: int, settings: Settings) -> Valuations:
     channels = settings.channels
-    singles = settings.value_max * (1.0 - _uniform(settings, _VALUES, buyers, channels))
+    singles = draw_single_values(settings, buyers, channels)
     if settings.bundles == "additive":
         return valuations_from_table(_bundles_of(channels, 1), singles, additive=True)
 

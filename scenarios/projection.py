@@ -17,6 +17,8 @@ def project(latitudes: Floats, longitudes: Floats) -> tuple[Floats, tuple[str, .
     """
     from pyproj import Proj
 
+    if not ((np.abs(latitudes) <= 90) & (np.abs(longitudes) <= 360)).all():
+        raise InputError("a latitude or longitude is out of range")
     # Averaging on the sphere keeps the centre right across the 180th meridian.
     north, east = np.radians(latitudes), np.radians(longitudes)
     equator = (np.cos(north) * np.exp(1j * east)).mean()
@@ -34,7 +36,7 @@ def project(latitudes: Floats, longitudes: Floats) -> tuple[Floats, tuple[str, .
     if not radii[farthest] <= MAX_RADIUS:
         raise InputError(
             f"{outlier}, past the limit of {MAX_RADIUS / 1000:,.0f} km for one flat map; "
-            "correct it or split the file"
+            "correct it, or cut the file down with --bbox"
         )
     stretch = 1 / np.sinc(radii[farthest] / _EARTH_RADIUS / np.pi) - 1
     note = f"{outlier}, where distances stretch by up to {stretch:.1%}"

@@ -1,28 +1,55 @@
-"""Buyers' positions from a table of latitude and longitude, or of x and y in metres."""
+"""Buyers' positions from a table or GeoJSON: latitude and longitude, or x and y in metres."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
+from pydantic import Field
 
 from spectrum_market.market.arrays import Floats
 from spectrum_market.market.errors import InputError, located
 from spectrum_market.market.limits import MAX_BUYERS, MAX_METRES, check_limit
-from spectrum_market.scenarios.documents import clean_id
-from spectrum_market.scenarios.files import read_text
-from spectrum_market.scenarios.numbers import NumberReader
+from spectrum_market.market.rules import Number, Schema
+from spectrum_market.scenarios.documents import clean_id, parse_json
+from spectrum_market.scenarios.files import File, read_file
+from spectrum_market.scenarios.formats.geojson import geojson_table
+from spectrum_market.scenarios.formats.numbers import NumberReader, is_blank
+from spectrum_market.scenarios.formats.tables import (
+    Row,
+    Table,
+    column_key,
+    column_names,
+    has_columns,
+    is_total,
+    read_table,
+)
+from spectrum_market.scenarios.formats.workbook import is_workbook
 from spectrum_market.scenarios.projection import project
-from spectrum_market.scenarios.tables import Row, Table, column_key, parse_table
 
-_LATITUDE = ("latitude", "lat", "latitudedeg", "latdeg")
-_LONGITUDE = ("longitude", "lon", "lng", "long", "longitudedeg", "londeg")
-_X = ("xm", "x", "easting")
-_Y = ("ym", "y", "northing")
-_ID = ("id", "siteid", "buyer", "buyerid", "stationid", "objectid")
+_USUAL_COLUMNS = {
+    "latitude": ("latitude", "lat", "latitudedeg", "latdeg", "decimallatitude", "sitelatitude"),
+    "longitude": (
+        *("longitude", "lon", "lng", "long"),
+        *("longitudedeg", "londeg", "decimallongitude", "sitelongitude"),
+    ),
+    "x": ("xm", "x", "easting"),
+    "y": ("ym", "y", "northing"),
+    "id": ("buyer", "buyerid", "id", "siteid", "stationid", "objectid"),
+}
 _NAME = ("name", "site", "sitename")
-_BLANK = ("", "-", "na", "n/a", "#n/a", "null", "none")
 _MOST_LINES_LISTED = 10
+
+Names = Mapping[str, Sequence[str]]
+
+
+class SiteOptions(Schema):
+    file: str = ""
+    columns: dict[str, str] = Field(default_factory=dict)
+    # West, south, east, north in degrees; or least x, least y, greatest x, greatest y.
+    bbox: Annotated[list[Number], Field(min_length=4, max_length=4)] | None = None
+    encoding: str | None = None
+    sheet: str | None = None
 
 
 class Sites(NamedTuple):
@@ -31,103 +58,154 @@ class Sites(NamedTuple):
     notes: tuple[str, ...]  # the columns used, the rows left out, and what was assumed
 
 
-def read_sites(path: Path) -> Sites:
+def read_sites(options: SiteOptions, folder: Path = Path()) -> Sites:
+    path = folder / options.file
     with located(path):
-        text = read_text(path)
-        table = parse_table(text.content, _has_position, "latitude and longitude, or x and y")
-        sites = _sites_in(table)
-    notes = tuple(f"{path.name}: {note}" for note in sites.notes + text.notes)
-    return sites._replace(notes=notes)
+        sites = sites_in(read_file(path, options.encoding, options.sheet), options)
+    return sites._replace(notes=tuple(f"{path.name}: {note}" for note in sites.notes))
 
 
-def _has_position(header: list[str]) -> bool:
-    return _has(header, _LATITUDE, _LONGITUDE) or _has(header, _X, _Y)
+def sites_in(file: File, options: SiteOptions) -> Sites:
+    names = _names(options)
+    if not is_workbook(file) and file.text().content.lstrip().startswith("{"):
+        table = geojson_table(parse_json(file.text().content), {*names["id"], *_NAME})
+        return sites_of(table, options, file.text().notes)
+
+    def has_position(header: list[str], _: list[str]) -> bool:
+        return has_columns(header, names["latitude"], names["longitude"]) or has_columns(
+            header, names["x"], names["y"]
+        )
+
+    named = ", ".join(options.columns.values())
+    wanted = (
+        f"the columns {named}"
+        if named
+        else "latitude and longitude, or x and y (--columns names others)"
+    )
+    table = read_table(file, [has_position], wanted)
+    return sites_of(table, options, table.notes)
 
 
-def _has(header: list[str], *columns: Sequence[str]) -> bool:
-    keys = {column_key(name) for name in header}
-    return all(keys.intersection(names) for names in columns)
+def _names(options: SiteOptions) -> Names:
+    """Naming one pair of columns puts the other out of the running."""
+    names = column_names(_USUAL_COLUMNS, options.columns)
+    named = {role for role in names if names[role] is not _USUAL_COLUMNS[role]}
+    for pair, other in (
+        (("x", "y"), ("latitude", "longitude")),
+        (("latitude", "longitude"), ("x", "y")),
+    ):
+        if named & set(pair) and not named & set(other):
+            names |= dict.fromkeys(other, ())
+    return names
 
 
-def _column(table: Table, names: Sequence[str]) -> int:
-    """The column with the first of `names` that is there."""
-    keys = [column_key(name) for name in table.header]
-    key = next(name for name in names if name in keys)
-    first, *twins = (number for number, other in enumerate(keys) if other == key)
-    if any(row.cells[twin] != row.cells[first] for twin in twins for row in table.rows):
-        raise InputError(f"two different columns are named {table.header[first]!r}; rename one")
-    return first
-
-
-def _sites_in(table: Table) -> Sites:
+def sites_of(table: Table, options: SiteOptions, notes: Sequence[str] = ()) -> Sites:
     check_limit(len(table.rows), MAX_BUYERS, "sites", "use a smaller file")
-    in_degrees = _has(table.header, _LATITUDE, _LONGITUDE)
-    names = (_LATITUDE, _LONGITUDE) if in_degrees else (_X, _Y)
-    columns = [_column(table, candidates) for candidates in names]
-    placed = {line: row for row, line in _placed_rows(table, columns, in_degrees)}
-    if not placed:
+    names = _names(options)
+    in_degrees = table.has(names["latitude"], names["longitude"])
+    axes = [names[role] for role in (("longitude", "latitude") if in_degrees else ("x", "y"))]
+    if not table.has(*axes):
+        raise InputError("needs the columns latitude and longitude, or x and y")
+    columns = [table.column(candidates) for candidates in axes]
+    points = _points(table, columns, in_degrees)
+    placed = ~np.isnan(points[:, 0])
+    if not placed.any():
         raise InputError("has no row with a position")
-    rows = [row for row in table.rows if row.line in placed]
-    positions = np.array(list(placed.values()))
+    kept = placed & _inside(points, options.bbox, in_degrees)
 
-    ids, id_source = _ids(table, rows)
-    used = " and ".join(table.header[column] for column in columns)
-    notes = [f"{len(rows):,} sites; positions from {used}; ids from {id_source}"]
-    if unplaced := [row.line for row in table.rows if row.line not in placed]:
+    ids, id_source = _ids(table, np.flatnonzero(kept).tolist(), names["id"])
+    used = " and ".join(table.header[k] for k in (columns[::-1] if in_degrees else columns))
+    told = [f"{len(ids):,} sites; positions from {used}; ids from {id_source}"]
+    if unplaced := [table.rows[k].line for k in np.flatnonzero(~placed)]:
         listed = ", ".join(map(str, unplaced[:_MOST_LINES_LISTED]))
         more = ", ..." if len(unplaced) > _MOST_LINES_LISTED else ""
-        notes.append(
-            f"rows left out for having no position: {len(unplaced):,} (line {listed}{more})"
+        told.append(
+            f"rows left out for having no position: {len(unplaced):,} ({table.row_word} {listed}{more})"
         )
+    if outside := np.count_nonzero(placed & ~kept):
+        told.append(f"sites outside the bounding box: {outside:,}")
+    positions = points[kept]
     if in_degrees:
-        positions, warnings = project(*positions.T)
-        notes += warnings
-    elif column_key(table.header[columns[0]]) == "x":
+        positions, warnings = project(positions[:, 1], positions[:, 0])
+        told += warnings
+    elif column_key(table.header[columns[0]]) == "x" and names["x"] is _USUAL_COLUMNS["x"]:
         _refuse_degrees(positions)
-    return Sites(ids, positions, tuple(notes))
+    return Sites(ids, positions, (*told, *notes))
 
 
-def _placed_rows(
-    table: Table, columns: list[int], in_degrees: bool
-) -> list[tuple[list[float], int]]:
+def _points(table: Table, columns: list[int], in_degrees: bool) -> Floats:
+    """East, then north, for each row; NaN where it has no position."""
     cells = (row.cells[column] for row in table.rows for column in columns)
-    numbers = NumberReader(cells, table.delimiter, below_thousand=in_degrees)
-    limits = (90.0, 180.0) if in_degrees else (MAX_METRES, MAX_METRES)
-    placed = []
-    for row in table.rows:
-        if any(row.cells[column].casefold() in _BLANK for column in columns):
-            continue
-        position = []
-        for column, limit in zip(columns, limits, strict=True):
-            with located(f"line {row.line}, column {table.header[column]}"):
-                position.append(numbers.read(row.cells[column]))
-                if abs(position[-1]) > limit:
-                    raise InputError(f"{position[-1]:g} is not between -{limit:g} and {limit:g}")
-        if any(position) or not in_degrees:  # 0, 0 is how exports write "unknown"
-            placed.append((position, row.line))
-    return placed
+    numbers = NumberReader(() if in_degrees else cells, table.delimiter, below_thousand=in_degrees)
+    limits = (180.0, 90.0) if in_degrees else (MAX_METRES, MAX_METRES)
 
-
-def _ids(table: Table, rows: list[Row]) -> tuple[tuple[str, ...], str]:
-    """An id column must tell the sites apart; a name column is used only if it does."""
-    if _has(table.header, _ID):
-        return _ids_from(table, rows, _column(table, _ID))
-    if _has(table.header, _NAME):
+    def coordinate(row: Row, column: int, limit: float) -> float:
         try:
-            return _ids_from(table, rows, _column(table, _NAME))
-        except InputError:
-            pass
-    return tuple(f"B{number}" for number in range(1, len(rows) + 1)), "the order of the rows"
+            number = numbers.read(row.cells[column])
+            if abs(number) > limit:
+                raise InputError(f"{number:g} is not between -{limit:g} and {limit:g}")
+        except InputError as error:
+            raise InputError(f"{table.place(row, column)}: {error}") from None
+        return number
+
+    points = np.full((len(table.rows), 2), np.nan)
+    for place, row in enumerate(table.rows):
+        if not any(is_blank(row.cells[column]) for column in columns):
+            points[place] = [coordinate(row, *axis) for axis in zip(columns, limits, strict=True)]
+    if in_degrees:
+        points[~points.any(axis=1)] = np.nan  # 0, 0 is how exports write "unknown"
+    return points
+
+
+def _inside(points: Floats, bbox: list[float] | None, in_degrees: bool) -> "np.ndarray | bool":
+    if bbox is None:
+        return True
+    (west, south, east, north), (x, y) = bbox, points.T
+    wraps = in_degrees and west > east  # across the 180th meridian
+    inside = (
+        ((x >= west) | (x <= east) if wraps else (x >= west) & (x <= east))
+        & (y >= south)
+        & (y <= north)
+    )
+    if not inside.any():
+        extent = ",".join(f"{edge:g}" for edge in (*np.nanmin(points, 0), *np.nanmax(points, 0)))
+        raise InputError(
+            f"no site is in the bounding box west,south,east,north; they span {extent}"
+        )
+    return inside
+
+
+def _ids(table: Table, kept: list[int], id_names: Sequence[str]) -> tuple[tuple[str, ...], str]:
+    """An id column must tell the sites apart; a name column is used only if it does."""
+    by_order = tuple(f"B{place + 1}" for place in kept), "the order of the rows"
+    rows = [table.rows[place] for place in kept]
+    if id_names == ("",):
+        return by_order
+    if table.has(id_names):
+        try:
+            return _ids_from(table, rows, table.column(id_names))
+        except InputError as error:
+            raise InputError(f"{error}; to number the sites instead, use --columns id=") from None
+    if id_names is not _USUAL_COLUMNS["id"]:
+        raise InputError(f"has no column {id_names[0]!r} for the ids")
+    try:
+        return _ids_from(table, rows, table.column(_NAME)) if table.has(_NAME) else by_order
+    except InputError:
+        return by_order
 
 
 def _ids_from(table: Table, rows: list[Row], column: int) -> tuple[tuple[str, ...], str]:
-    lines: dict[str, int] = {}
+    firsts: dict[str, Row] = {}
     for row in rows:
-        with located(f"line {row.line}, column {table.header[column]}"):
+        try:
             name = clean_id(row.cells[column])
-            if lines.setdefault(name, row.line) != row.line:
-                raise InputError(f"repeats the id {name!r} of line {lines[name]}")
-    return tuple(lines), table.header[column]
+            if is_total(name):
+                raise InputError(f"{name!r} looks like a sum, not a site; delete that row")
+            if firsts.setdefault(name, row) is not row:
+                raise InputError(f"repeats the id {name!r} of {table.place(firsts[name])}")
+        except InputError as error:
+            raise InputError(f"{table.place(row, column)}: {error}") from None
+    return tuple(firsts), table.header[column]
 
 
 def _refuse_degrees(positions: Floats) -> None:

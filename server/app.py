@@ -4,9 +4,12 @@ from typing import Any
 
 import solara
 
+from spectrum_market.scenarios.files import File
+from spectrum_market.scenarios.uploads import scenario_of_upload
 from spectrum_market.server.catalogue import CATALOGUE
 from spectrum_market.server.compare_view import CompareView
 from spectrum_market.server.link import Link
+from spectrum_market.server.tab import Tab
 from spectrum_market.server.watch_view import WatchView
 from spectrum_market.server.widgets import Box, Header
 
@@ -16,11 +19,17 @@ _VIEWS = {"": ("Watch", WatchView), "compare": ("Compare", CompareView)}
 @solara.component
 def Page() -> None:
     router = solara.use_router()
+    catalogue, set_catalogue = solara.use_state(CATALOGUE)
     link = Link.parse(router.search, CATALOGUE.start)
     view = link.option("view") if link.option("view") in _VIEWS else ""
 
     def go(target: Link) -> None:
         router.push(target.url)
+
+    def upload(file: File) -> None:
+        extended, name = catalogue.with_upload(scenario_of_upload(file))
+        set_catalogue(extended)
+        go(link.with_setting("scenario", name))
 
     with Box("sm-root"):
         solara.Title("Spectrum market")
@@ -29,7 +38,7 @@ def Page() -> None:
             view=view,
             event_show=lambda key: go(link.with_option("view", key)),
         )
-        _VIEWS[view][1](CATALOGUE, link, go)
+        _VIEWS[view][1](Tab(link, catalogue, go, upload))
 
 
 @solara.component

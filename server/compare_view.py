@@ -10,10 +10,10 @@ from spectrum_market.mechanisms.comparison_table import HEADER, table_cells, tab
 from spectrum_market.mechanisms.registry import MECHANISMS
 from spectrum_market.scenarios.scenario import Scenario
 from spectrum_market.server.background import Report, use_job
-from spectrum_market.server.catalogue import Catalogue
 from spectrum_market.server.link import Link
 from spectrum_market.server.recording import record_outcome
 from spectrum_market.server.settings_panel import SettingsPanel
+from spectrum_market.server.tab import Tab
 from spectrum_market.server.warm_up import await_warm_up
 from spectrum_market.server.widgets import Box, ComparisonTable, Pane, Status
 
@@ -27,7 +27,9 @@ class Comparison:
 
 
 @solara.component
-def CompareView(catalogue: Catalogue, link: Link, go: Callable[[Link], None]) -> None:
+def CompareView(tab: Tab) -> None:
+    catalogue, link, go = tab.catalogue, tab.link, tab.go
+
     def work(report: Report) -> Comparison:
         await_warm_up(report)
         comparison = Comparison(catalogue.open(link), ())
@@ -45,7 +47,7 @@ def CompareView(catalogue: Catalogue, link: Link, go: Callable[[Link], None]) ->
     waiting = COMPARISON_ORDER[len(entries) :] if job.activity else ()
     with Box("sm-body"):
         with Box("sm-sidebar"):
-            SettingsPanel(catalogue, link, go)
+            SettingsPanel(tab)
         with Box("sm-main"):
             Status(problem=job.problem and f"Not run: {job.problem}")
             with Box("sm-panes"):

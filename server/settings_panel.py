@@ -1,7 +1,6 @@
 """The controls for the scenario and its settings."""
 
 import secrets
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, get_args
 
@@ -10,9 +9,10 @@ import solara
 from spectrum_market.market.errors import InputError
 from spectrum_market.scenarios.scenario import Scenario
 from spectrum_market.scenarios.settings import GENERATOR_KEYS, Settings
-from spectrum_market.server.catalogue import Catalogue
 from spectrum_market.server.link import Link
-from spectrum_market.server.widgets import SettingsForm
+from spectrum_market.server.tab import Tab
+from spectrum_market.server.uploading import Uploader
+from spectrum_market.server.widgets import Box, SettingsForm
 
 _CONTROLS = {
     "buyers": ("Buyers", "How many buyers there are"),
@@ -36,7 +36,8 @@ _CONTROLS = {
 
 
 @solara.component
-def SettingsPanel(catalogue: Catalogue, link: Link, go: Callable[[Link], None]) -> None:
+def SettingsPanel(tab: Tab) -> None:
+    catalogue, link, go = tab.catalogue, tab.link, tab.go
     try:
         base = catalogue.scenario(Link(link.scenario))
     except InputError:
@@ -50,14 +51,20 @@ def SettingsPanel(catalogue: Catalogue, link: Link, go: Callable[[Link], None]) 
         "wide": True,
     }
     keys = [key for key in _CONTROLS if base.is_generated or key not in GENERATOR_KEYS]
-    SettingsForm(
-        fields=[chooser, *(_field(key, base, link) for key in keys)],
-        notes=list(filter(None, [base.description, *base.notes])),
-        edits=len(link.edits),
-        event_change=lambda change: go(link.with_setting(*change)),
-        event_new_seed=lambda _: go(link.with_setting("seed", str(secrets.randbelow(100_000)))),
-        event_undo_edits=lambda _: go(replace(link, edits=())),
-    )
+    with Box("sm-contents"):
+        SettingsForm(
+            fields=[chooser, *(_field(key, base, link) for key in keys)],
+            notes=list(filter(None, [base.description, *base.notes])),
+            edits=len(link.edits),
+            event_change=lambda change: go(link.with_setting(*change)),
+            event_new_seed=lambda _: go(link.with_setting("seed", str(secrets.randbelow(100_000)))),
+            event_undo_edits=lambda _: go(replace(link, edits=())),
+        )
+        Uploader(
+            "Open your own file…",
+            "Market JSON, sites (CSV, xlsx, GeoJSON), a spreadsheet of bids, or CATS",
+            tab.upload,
+        )
 
 
 def _field(key: str, base: Scenario, link: Link) -> dict[str, Any]:

@@ -5,7 +5,7 @@ import threading
 from spectrum_market.market.compiled import on_first_compile
 from spectrum_market.mechanisms.result import run_mechanism
 from spectrum_market.model.spectrum_model import SpectrumModel
-from spectrum_market.scenarios.scenario import load_scenario
+from spectrum_market.scenarios.loading import load_scenario
 from spectrum_market.server.background import Report
 
 _compiling, _idle = threading.Event(), threading.Event()

@@ -1,17 +1,16 @@
 """The main view: settings beside the player."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import solara
 
 from spectrum_market.market.errors import InputError
 from spectrum_market.server.background import Job, Report, use_job
-from spectrum_market.server.catalogue import Catalogue
 from spectrum_market.server.downloads import Downloads
 from spectrum_market.server.link import Link
 from spectrum_market.server.settings_panel import SettingsPanel
 from spectrum_market.server.simulation import Run, record_run
+from spectrum_market.server.tab import Tab
 from spectrum_market.server.warm_up import await_warm_up
 from spectrum_market.server.widgets import Box, Player, Status
 
@@ -24,7 +23,9 @@ class Shown:
 
 
 @solara.component
-def WatchView(catalogue: Catalogue, link: Link, go: Callable[[Link], None]) -> None:
+def WatchView(tab: Tab) -> None:
+    catalogue, link, go = tab.catalogue, tab.link, tab.go
+
     def work(report: Report) -> Shown:
         await_warm_up(report)
         try:
@@ -39,7 +40,7 @@ def WatchView(catalogue: Catalogue, link: Link, go: Callable[[Link], None]) -> N
     problem = job.problem or ("" if job.activity or shown is None else shown.refusal)
     with Box("sm-body"):
         with Box("sm-sidebar"):
-            SettingsPanel(catalogue, link, go)
+            SettingsPanel(tab)
             Downloads(shown.run if shown else None)
         with Box("sm-main"):
             Status(

@@ -63,3 +63,7 @@ def Pane(
 def ComparisonTable(
     header: list[str], rows: list[list[str]], notes: list[str], activity: str
 ) -> None: ...
+
+
+@solara.component_vue("templates/upload.vue")
+def UploadButton(label: str, hint: str, most_bytes: int, event_upload: Handler) -> None: ...

@@ -124,6 +124,10 @@ class Tab:
         self.press("Jump to the end")
         return self.figures()
 
+    def upload(self, name, data):
+        file = {"name": name, "mimeType": "application/octet-stream", "buffer": data}
+        self.page.locator("input[type=file]").set_input_files(file)
+
     def download(self, name):
         with self.page.expect_download() as download:
             self.press(name)

@@ -6,7 +6,16 @@ from typing import Annotated
 
 import typer
 
-from spectrum_market.cli import compare, dashboard, export, reproduce, run, scenarios, sweep
+from spectrum_market.cli import (
+    compare,
+    dashboard,
+    export,
+    importing,
+    reproduce,
+    run,
+    scenarios,
+    sweep,
+)
 from spectrum_market.cli.options import EXIT_BAD_INPUT
 from spectrum_market.market.errors import InputError
 
@@ -24,6 +33,7 @@ app.command("compare")(compare.compare)
 app.command("sweep")(sweep.sweep)
 app.command("reproduce")(reproduce.reproduce)
 app.command("export")(export.export)
+app.add_typer(importing.app, name="import")
 app.command("scenarios")(scenarios.scenarios)
 
 

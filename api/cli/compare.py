@@ -6,20 +6,14 @@ from typing import Annotated
 import typer
 
 from spectrum_market.cli.options import (
-    ScenarioArgument,
-    SeedOption,
-    SetOption,
-    SitesOption,
-    open_scenario,
     tell,
 )
+from spectrum_market.cli.scenario_arguments import ScenarioArguments, takes_scenario
 
 
+@takes_scenario()
 def compare(
-    source: ScenarioArgument,
-    seed: SeedOption = None,
-    assignments: SetOption = None,
-    sites: SitesOption = None,
+    asked: ScenarioArguments,
     as_json: Annotated[bool, typer.Option("--json", help="Print the table as JSON.")] = False,
 ) -> None:
     """Run every mechanism that applies on one market, and audit each."""
@@ -28,7 +22,7 @@ def compare(
     from spectrum_market.mechanisms.comparison import compare_mechanisms, comparison_rows
     from spectrum_market.mechanisms.comparison_table import HEADER, table_cells, table_notes
 
-    scenario = open_scenario(source, seed, assignments, sites)
+    scenario = asked.open()
     with spinner() as pulse:
         entries = list(compare_mechanisms(scenario.market, scenario.settings, pulse))
     if as_json:

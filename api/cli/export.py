@@ -1,33 +1,26 @@
 """`spectrum-market export`."""
 
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING
 
-import typer
-
-from spectrum_market.cli.options import (
-    ScenarioArgument,
-    SeedOption,
-    SetOption,
-    SitesOption,
-    open_scenario,
-    tell,
-)
+from spectrum_market.cli.options import OutputFile, tell
+from spectrum_market.cli.scenario_arguments import ScenarioArguments, takes_scenario
 from spectrum_market.market.errors import InputError
+from spectrum_market.market.wording import counted
+
+if TYPE_CHECKING:
+    from spectrum_market.scenarios.scenario import Scenario
 
 
-def export(
-    source: ScenarioArgument,
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="Where to write.")],
-    seed: SeedOption = None,
-    assignments: SetOption = None,
-    sites: SitesOption = None,
-) -> None:
+@takes_scenario()
+def export(asked: ScenarioArguments, output: OutputFile) -> None:
     """Write a scenario's market as JSON, from which 'run' repeats its outcome."""
-    from spectrum_market.market.wording import counted
+    save_market(asked.open(), output, [Path(asked.source), asked.sites])
 
-    scenario = open_scenario(source, seed, assignments, sites)
-    for given in (Path(source), sites):
+
+def save_market(scenario: "Scenario", output: Path, inputs: Iterable[Path | None]) -> None:
+    for given in inputs:
         if given is not None and given.exists() and output.exists() and output.samefile(given):
             raise InputError(f"{output}: is also the input; choose another file for -o")
     scenario.export(output)

@@ -1,45 +1,32 @@
-"""The arguments that commands share, and the scenario that they describe."""
+"""The options, exit codes and messages that commands share."""
 
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from spectrum_market.market.errors import InputError, quoted
 
-if TYPE_CHECKING:
-    from spectrum_market.scenarios.scenario import Scenario
-
 EXIT_BAD_INPUT = 2
 EXIT_NOT_CONVERGED = 3
 EXIT_INTERRUPTED = 130
 
-ScenarioArgument = Annotated[
-    str,
-    typer.Argument(metavar="SCENARIO", help="A bundled name, a scenario TOML or a market JSON."),
-]
 SeedOption = Annotated[
     int | None,
     typer.Option(
         "--seed", metavar="N", help="Draws the market and breaks ties. Default: the file's, or 0."
     ),
 ]
-SetOption = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--set",
-        metavar="KEY=VALUE",
-        help="Change a setting; may be repeated. 'spectrum-market scenarios' lists the keys.",
-    ),
+OutputFile = Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="Where to write.")]
+EncodingOption = Annotated[
+    str | None,
+    typer.Option("--encoding", metavar="NAME", help="The file's code page, such as cp1250."),
 ]
-SitesOption = Annotated[
-    Path | None,
-    typer.Option(
-        "--sites", metavar="FILE", help="A CSV of latitude/longitude or x/y: a buyer for each row."
-    ),
+SheetOption = Annotated[
+    str | None, typer.Option("--sheet", metavar="NAME", help="Which sheet of a workbook to read.")
 ]
 RunsOption = Annotated[int, typer.Option("--runs", metavar="N", help="Markets for each point.")]
 WorkersOption = Annotated[
@@ -56,26 +43,14 @@ def parse_assignments(option: str, assignments: list[str] | None) -> dict[str, s
     for assignment in assignments or []:
         key, equals, value = (part.strip() for part in assignment.partition("="))
         if not (key and equals):
-            raise InputError(f"{option} {quoted(assignment)}: write KEY=VALUE, such as buyers=50")
+            raise InputError(f"{option} {quoted(assignment)}: write KEY=VALUE")
         if parsed.setdefault(key, value) != value:
             raise InputError(f"{option}: {key} is given twice")
     return parsed
 
 
-def open_scenario(
-    source: str, seed: int | None, assignments: list[str] | None, sites: Path | None
-) -> "Scenario":
-    from spectrum_market.scenarios.scenario import load_scenario, with_overrides
-
-    announce_compiling()
-    return with_overrides(load_scenario(source), overrides_of(seed, assignments), sites)
-
-
-def overrides_of(seed: int | None, assignments: list[str] | None) -> dict[str, str]:
-    overrides = parse_assignments("--set", assignments)
-    if seed is not None and overrides.setdefault("seed", str(seed)) != str(seed):
-        raise InputError("--seed and --set give different seeds")
-    return overrides
+def parse_columns(text: str | None) -> dict[str, str]:
+    return parse_assignments("--columns", text.split(",") if text else None)
 
 
 def announce_compiling() -> None:

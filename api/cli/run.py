@@ -8,25 +8,19 @@ import typer
 
 from spectrum_market.cli.options import (
     EXIT_NOT_CONVERGED,
-    ScenarioArgument,
-    SeedOption,
-    SetOption,
-    SitesOption,
-    open_scenario,
     tell,
 )
+from spectrum_market.cli.scenario_arguments import ScenarioArguments, takes_scenario
 from spectrum_market.market.errors import InputError
 from spectrum_market.mechanisms.registry import DEFAULT_MECHANISM, MECHANISMS, check_mechanism
 
 
+@takes_scenario()
 def run(
-    source: ScenarioArgument,
+    asked: ScenarioArguments,
     mechanism: Annotated[
         str, typer.Option(metavar="NAME", help=f"One of: {', '.join(MECHANISMS)}.")
     ] = DEFAULT_MECHANISM,
-    seed: SeedOption = None,
-    assignments: SetOption = None,
-    sites: SitesOption = None,
     as_json: Annotated[
         bool, typer.Option("--json", help="Print the whole result as JSON, and nothing else.")
     ] = False,
@@ -46,7 +40,7 @@ def run(
 
     if tables is not None and check_mechanism(mechanism) != "matching":
         raise InputError(f"--tables is for matching; {mechanism} has no rounds")
-    scenario = open_scenario(source, seed, assignments, sites)
+    scenario = asked.open()
     with spinner() as pulse:
         result = run_mechanism(mechanism, scenario.market, scenario.settings, pulse)
     if as_json:

@@ -4,7 +4,7 @@
 def scenarios() -> None:
     """List the bundled scenarios, and the keys that --set takes."""
     from spectrum_market.cli.terminal import make_console, print_table
-    from spectrum_market.scenarios.scenario import bundled_names, load_scenario
+    from spectrum_market.scenarios.loading import bundled_names, load_scenario
     from spectrum_market.scenarios.settings import Settings
 
     console = make_console()

@@ -8,18 +8,13 @@ import typer
 from spectrum_market.cli.options import (
     EXIT_NOT_CONVERGED,
     RunsOption,
-    ScenarioArgument,
     SchedulerOption,
-    SeedOption,
-    SetOption,
-    SitesOption,
     WorkersOption,
-    open_scenario,
-    overrides_of,
     parse_assignments,
     resumable,
     tell,
 )
+from spectrum_market.cli.scenario_arguments import ScenarioArguments, takes_scenario
 from spectrum_market.market.errors import InputError
 
 if TYPE_CHECKING:
@@ -35,8 +30,9 @@ _SHOWN = {
 }
 
 
+@takes_scenario()
 def sweep(
-    source: ScenarioArgument,
+    asked: ScenarioArguments,
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="FILE", help="A .csv or .parquet.")
     ],
@@ -49,9 +45,6 @@ def sweep(
         typer.Option(metavar="A,B", help="Mechanisms to cross. Default: matching."),
     ] = None,
     runs: RunsOption = 100,
-    seed: SeedOption = None,
-    assignments: SetOption = None,
-    sites: SitesOption = None,
     per_agent: Annotated[
         bool, typer.Option("--per-agent", help="Also write each agent's result.")
     ] = False,
@@ -66,12 +59,12 @@ def sweep(
     Exits 3 if any run failed or did not converge; those rows are marked.
     """
     varied = {key: _split(values) for key, values in parse_assignments("--vary", vary).items()}
-    for key in varied.keys() & overrides_of(seed, assignments).keys():
+    for key in varied.keys() & asked.overrides().keys():
         raise InputError(f"{key} is both set and varied")
     with resumable():
         from spectrum_market.experiments.sweeps import sweep
 
-        scenario = open_scenario(source, seed, assignments, sites)
+        scenario = asked.open()
         tell(*scenario.notes)
         done = sweep(
             scenario,

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from spectrum_market import run
-from spectrum_market.scenarios.scenario import bundled_names
+from spectrum_market.scenarios.loading import bundled_names
 from spectrum_market.scenarios.settings import Settings
 
 
@@ -96,7 +96,7 @@ def test_hitting_max_rounds_exits_3(command):
         ("run paper --set buyers=many", "buyers: should be a whole number, not 'many'"),
         ("run paper --set buyers", "write KEY=VALUE"),
         ("run paper --set step=1 --set step=2", "step is given twice"),
-        ("run paper --set seed=1 --seed 2", "different seeds"),
+        ("run paper --set seed=1 --seed 2", "different values for seed"),
         ("run paper --mechanism maching", "did you mean 'matching'?"),
         ("run paper --sites gone.csv", "gone.csv: cannot be read"),
         ("export toy -o gone/market.json", "market.json: cannot be written"),

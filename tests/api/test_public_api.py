@@ -16,6 +16,7 @@ def test_the_public_names_are_these_and_all_resolve():
         "audit",
         "check_assumptions",
         "load_scenario",
+        "make_market",
         "run",
         "sweep",
     ]

@@ -5,7 +5,7 @@ import pytest
 
 from spectrum_market import InputError
 from spectrum_market.scenarios.csv_output import csv_text
-from spectrum_market.scenarios.files import MAX_FILE_BYTES, read_text, written_atomically
+from spectrum_market.scenarios.files import MAX_FILE_BYTES, read_file, written_atomically
 
 
 @pytest.mark.parametrize(
@@ -28,7 +28,7 @@ def test_an_oversized_file_is_refused_unread(tmp_path):
     with (tmp_path / "huge").open("wb") as file:
         file.truncate(MAX_FILE_BYTES + 1)
     with pytest.raises(InputError, match="bytes is past the limit"):
-        read_text(tmp_path / "huge")
+        read_file(tmp_path / "huge")
 
 
 def test_text_stays_text_and_numbers_stay_numbers_in_csv():

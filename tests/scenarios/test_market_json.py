@@ -56,7 +56,7 @@ def test_a_conflict_listed_twice_counts_once():
         ('"x": 0, ', "", "buyers[0]: buyer 'A' should have both x and y, or neither"),
         ('"id": "B"', '"id": "A"', "buyers[1]: repeats the id 'A' of buyers[0]"),
         ('"id": "2"', '"id": 1', "channels[1]: repeats the id '1' of channels[0]"),
-        ('"id": "B"', '"id": " "', "buyers[1].id: an id should have 1 to 200 characters"),
+        ('"id": "B"', '"id": " "', "buyers[1].id: an id is empty"),
         ('"id": "B"', '"id": "\\u001b[2J"', "has a control character"),
         ('["A", "B"]', '["A", "Z"]', "channels[0] ('1'): conflicts[0]: unknown buyer 'Z'"),
         ('["A", "B"]', '["A", "A"]', "conflicts[0]: buyer 'A' conflicts with herself"),

@@ -3,7 +3,7 @@ import re
 import pytest
 
 from spectrum_market import InputError, load_scenario, run
-from spectrum_market.scenarios.scenario import bundled_names
+from spectrum_market.scenarios.loading import bundled_names
 
 
 def test_the_bundled_scenarios():

@@ -6,6 +6,8 @@ from collections.abc import Iterable
 
 from spectrum_market.market.errors import InputError, quoted
 
+_BLANK = ("", "-", "\u2013", "\u2014", "na", "n/a", "#n/a", "null", "none")
+_LONGEST = 100
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _WRITTEN_WITH = {
     mark: re.compile(
@@ -16,12 +18,17 @@ _WRITTEN_WITH = {
 }
 
 
+class Exact(str):
+    """A cell that its file stored as a number, so that its point is surely a decimal point."""
+
+
 class NumberReader:
     """Reads the cells of one table. Its clear cells settle what "1,234" and "1.234" mean."""
 
     def __init__(self, cells: Iterable[str], delimiter: str, below_thousand: bool = False) -> None:
         self._below_thousand = below_thousand
-        shown = {marks[0] for cell in cells if len(marks := _marks(_plain(cell))) == 1}
+        typed = (_plain(cell) for cell in cells if not isinstance(cell, Exact))
+        shown = {marks[0] for text in typed if len(marks := _marks(text)) == 1}
         if not shown and delimiter != ";":  # semicolons suggest a locale with decimal commas
             self._assumed = "."
         else:
@@ -31,7 +38,7 @@ class NumberReader:
     def read(self, cell: str) -> float:
         text = _plain(cell)
         marks = _marks(text)
-        if _EITHER_WAY.fullmatch(text):
+        if _EITHER_WAY.fullmatch(text) and not isinstance(cell, Exact):
             marks = [self._settle(cell, written=text[-4])]
         if marks:
             number = float(re.sub(rf"[^\d{marks[0]}eE+-]", "", text).replace(",", "."))
@@ -50,12 +57,16 @@ class NumberReader:
         )
 
 
+def is_blank(cell: str) -> bool:
+    return cell.casefold() in _BLANK
+
+
 def _plain(cell: str) -> str:
-    return cell.removeprefix("'").replace("\u2212", "-")
+    return cell.removeprefix("'").replace("\u2212", "-").strip("$€£¥° \u00a0")
 
 
 def _marks(text: str) -> list[str]:
     """The decimal marks under which `text` is a number."""
-    if not re.match(r"[+-]?[.,]?\d", text):
+    if len(text) > _LONGEST or not re.match(r"[+-]?[.,]?\d", text):
         return []
     return [mark for mark, pattern in _WRITTEN_WITH.items() if pattern.fullmatch(text)]

@@ -1,0 +1,94 @@
+"""`spectrum-market import`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from spectrum_market.cli.export import save_market
+from spectrum_market.cli.options import EncodingOption, OutputFile, SheetOption, parse_columns
+from spectrum_market.market.errors import located
+
+if TYPE_CHECKING:
+    from spectrum_market.scenarios.files import File
+
+app = typer.Typer(help="Turn bids, CATS or FCC files into market JSON.", no_args_is_help=True)
+
+FileArgument = Annotated[Path, typer.Argument(metavar="FILE")]
+
+
+@app.command()
+def bids(
+    path: FileArgument,
+    output: OutputFile,
+    conflicts: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Columns: channel, buyer, buyer.")
+    ] = None,
+    reserves: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Columns: channel, reserve; perhaps seller, range."),
+    ] = None,
+    sites: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Columns: buyer, and latitude/longitude or x/y."),
+    ] = None,
+    reach: Annotated[
+        float | None,
+        typer.Option("--range", metavar="METRES", help="With sites: closer buyers conflict."),
+    ] = None,
+    exclusive: Annotated[
+        bool, typer.Option("--exclusive", help="Everyone conflicts on every channel.")
+    ] = False,
+    columns: Annotated[
+        str | None,
+        typer.Option(metavar="ROLE=NAME,...", help="Other names for buyer, bundle and value."),
+    ] = None,
+    encoding: EncodingOption = None,
+    sheet: SheetOption = None,
+) -> None:
+    """A spreadsheet of values: a row for each bundle and a column for each buyer, or long."""
+    from spectrum_market.scenarios.formats.spreadsheet_market import read_spreadsheet_market
+    from spectrum_market.scenarios.uploads import scenario_of_draft
+
+    paths = {"conflicts": conflicts, "reserves": reserves, "sites": sites}
+    others = {part: _file(given, encoding) for part, given in paths.items() if given is not None}
+    draft = read_spreadsheet_market(
+        _file(path, encoding, sheet), others, parse_columns(columns), reach, exclusive
+    )
+    save_market(scenario_of_draft(str(path), draft), output, [path, *paths.values()])
+
+
+@app.command()
+def cats(path: FileArgument, output: OutputFile) -> None:
+    """A file of the Combinatorial Auction Test Suite."""
+    from spectrum_market.scenarios.formats.cats import read_cats
+    from spectrum_market.scenarios.uploads import scenario_of_draft
+
+    file = _file(path)
+    with located(path):
+        draft = read_cats(file)
+    save_market(scenario_of_draft(str(path), draft), output, [path])
+
+
+@app.command()
+def fcc(
+    folder: Annotated[Path, typer.Argument(metavar="DIR")],
+    output: OutputFile,
+    seed: Annotated[int, typer.Option(metavar="N", help="Draws the stations' values.")] = 0,
+) -> None:
+    """A folder with Domain.csv, Interference_Paired.csv and perhaps parameters.csv."""
+    from spectrum_market.scenarios.documents import validate
+    from spectrum_market.scenarios.formats.fcc import read_fcc
+    from spectrum_market.scenarios.settings import Settings
+    from spectrum_market.scenarios.uploads import scenario_of_draft
+
+    settings = validate(Settings, {"seed": seed})
+    scenario = scenario_of_draft(str(folder), read_fcc(folder, settings), settings)
+    save_market(scenario, output, list(folder.glob("*.csv")))
+
+
+def _file(path: Path, encoding: str | None = None, sheet: str | None = None) -> "File":
+    from spectrum_market.scenarios.files import read_file
+
+    with located(path):
+        return read_file(path, encoding, sheet)

@@ -1,0 +1,112 @@
+"""The arguments with which every command names and adjusts its scenario."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from spectrum_market.cli.options import (
+    EncodingOption,
+    SeedOption,
+    SheetOption,
+    announce_compiling,
+    parse_assignments,
+    parse_columns,
+)
+from spectrum_market.market.errors import InputError
+
+if TYPE_CHECKING:
+    from spectrum_market.scenarios.scenario import Scenario
+
+Command = Callable[..., None]
+
+
+@dataclass(frozen=True)
+class ScenarioArguments:
+    source: Annotated[
+        str,
+        typer.Argument(
+            metavar="SCENARIO", help="A bundled name, a scenario TOML or a market JSON."
+        ),
+    ]
+    seed: SeedOption = None
+    assignments: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set",
+            metavar="KEY=VALUE",
+            help="Change a setting; may be repeated. 'spectrum-market scenarios' lists the keys.",
+        ),
+    ] = None
+    sites: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="CSV, TSV, xlsx or GeoJSON: a buyer at each site."),
+    ] = None
+    sample: Annotated[
+        int | None, typer.Option(metavar="N", help="Use only N of the sites, picked by the seed.")
+    ] = None
+    bbox: Annotated[
+        str | None, typer.Option(metavar="W,S,E,N", help="Use only the sites in this box.")
+    ] = None
+    columns: Annotated[
+        str | None,
+        typer.Option(metavar="ROLE=NAME,...", help="The sites' columns for lat, lon, x, y or id."),
+    ] = None
+    encoding: EncodingOption = None
+    sheet: SheetOption = None
+
+    def overrides(self) -> dict[str, str]:
+        overrides = parse_assignments("--set", self.assignments)
+        for option, key, value in (
+            ("--seed", "seed", self.seed),
+            ("--sample", "buyers", self.sample),
+        ):
+            if value is not None and overrides.setdefault(key, str(value)) != str(value):
+                raise InputError(f"{option} and --set give different values for {key}")
+        return overrides
+
+    def open(self) -> "Scenario":
+        from spectrum_market.scenarios.loading import load_scenario, with_overrides
+
+        announce_compiling()
+        return with_overrides(load_scenario(self.source), self.overrides(), self._site_options())
+
+    def _site_options(self) -> dict[str, Any] | None:
+        options = {
+            "columns": parse_columns(self.columns),
+            "bbox": self.bbox and self.bbox.split(","),
+            "encoding": self.encoding,
+            "sheet": self.sheet,
+        }
+        given = {name: value for name, value in options.items() if value}
+        if self.sites is not None:
+            return {"file": str(self.sites), **given}
+        for name in given:
+            raise InputError(f"--{name} is for the file given with --sites")
+        return None
+
+
+def takes_scenario(default: str | None = None) -> Callable[[Command], Command]:
+    """Show Typer the fields of `ScenarioArguments` in place of a command's first parameter."""
+    shared = inspect.signature(ScenarioArguments).parameters
+
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def expanded(**arguments: Any) -> None:
+            command(
+                ScenarioArguments(**{name: arguments.pop(name) for name in shared}), **arguments
+            )
+
+        source, *options = shared.values()
+        own = list(inspect.signature(command).parameters.values())[1:]
+        parameters = [source.replace(default=default or source.empty), *own, *options]
+        signature = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in parameters])
+        expanded.__annotations__ = {p.name: p.annotation for p in parameters}
+        expanded.__signature__ = signature  # type: ignore[attr-defined]
+        return expanded
+
+    return decorate

@@ -1,0 +1,75 @@
+"""Bundles as people write them in a cell: {1, 2}, 1+2 or 1 2."""
+
+import re
+from collections.abc import Iterable
+
+from spectrum_market.market.errors import InputError, quoted
+from spectrum_market.scenarios.documents import clean_id
+from spectrum_market.scenarios.formats.tables import is_total
+
+_SEPARATORS = re.compile(r"[,;+&|]")
+_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?-[A-Z][a-z]{2}$|\d\d?[/.]\d\d?[/.]\d{4}")
+_EMPTY = ("{}", "∅", "{ }")
+
+
+def channel_id(cell: str) -> str:
+    """pandas writes channel 1 as 1.0 when its column has gaps."""
+    return clean_id(re.sub(r"^(\d+)\.0$", r"\1", cell))
+
+
+class BundleReader:
+    """Reads one file's bundles. The file as a whole settles whether a space divides channels."""
+
+    def __init__(self, cells: Iterable[str]) -> None:
+        texts = {_unbracketed(cell) for cell in cells}
+        plain = {text for text in texts if not _SEPARATORS.search(text)}
+        divided = {part.strip() for text in texts - plain for part in _SEPARATORS.split(text)}
+        self._whole_names = divided | {text for text in plain if len(text.split()) == 1}
+        self._has_separators = bool(divided)
+        # In "Ch 1", "Ch 2" the first word is not a channel that every bundle happens to have.
+        openers = {text.split()[0] for text in plain if text}
+        self._prefix = openers.pop() if len(openers) == 1 else None
+
+    def read(self, cell: str) -> tuple[str, ...]:
+        """The channels, sorted; none for the empty set."""
+        if cell in _EMPTY:
+            return ()
+        if is_total(cell):
+            raise InputError(f"{quoted(cell)} looks like a sum, not a bundle; delete that row")
+        if _DATE.match(cell):
+            raise InputError(f"{quoted(cell)} is a date; write bundles in braces, as {{1, 2}}")
+        names = [channel_id(name) for name in self._split(_unbracketed(cell))]
+        for name in names:
+            if re.search(r"[{}]", name):
+                raise InputError(f"{quoted(cell)} has a brace out of place")
+            if "." in name and self._whole_names.issuperset(name.split(".")):
+                raise InputError(f"{quoted(name)} may be a bundle that became a number; use 1+2")
+        if len(set(names)) < len(names):
+            raise InputError(f"{quoted(cell)} names a channel twice")
+        return tuple(sorted(names))
+
+    def _split(self, text: str) -> list[str]:
+        words = text.split()
+        if _SEPARATORS.search(text):
+            return _SEPARATORS.split(text)
+        if len(words) < 2 or text in self._whole_names:
+            return [text]
+        if self._whole_names.issuperset(words):
+            return words
+        if self._has_separators and self._whole_names.isdisjoint(words):
+            return [text]
+        if (
+            words[0] == self._prefix
+            and words[0] not in self._whole_names
+            and not words[0].isdigit()
+        ):
+            raise InputError(
+                f"{quoted(text)} could be one channel or {len(words)}; "
+                f"write {quoted('_'.join(words))} or {quoted('+'.join(words))}"
+            )
+        return words
+
+
+def _unbracketed(cell: str) -> str:
+    text = cell.removeprefix("'")
+    return text[1:-1].strip() if text[:1] + text[-1:] in ("{}", "[]", "()") else text

@@ -1,0 +1,174 @@
+"""Tables, as people and spreadsheets save them, into a header and rows of cells."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, islice
+from typing import NamedTuple
+
+from spectrum_market.market.errors import InputError, quoted, unknown
+from spectrum_market.market.limits import check_limit
+from spectrum_market.scenarios.files import File
+from spectrum_market.scenarios.formats.workbook import is_workbook, sheets_of
+
+MAX_ROWS = 2_000_000
+MAX_CELLS = 30_000_000
+
+_DELIMITERS = ",;\t|"
+_MOST_TITLE_LINES = 50
+
+# Given a row and the next one, is the first the header?
+HeaderTest = Callable[[list[str], list[str]], bool]
+
+
+class NoHeaderError(InputError):
+    """The file is not the kind of table that was looked for."""
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+@dataclass(frozen=True)
+class Table:
+    header: list[str]
+    rows: list[Row]  # each as long as the header; empty rows are left out
+    delimiter: str = ","
+    row_word: str = "line"
+    notes: tuple[str, ...] = ()
+    header_line: int = 0
+
+    def place(self, row: Row, column: int | None = None) -> str:
+        where = f"{self.row_word} {row.line}"
+        return where if column is None else f"{where}, column {self.header[column] or column + 1}"
+
+    def has(self, *columns: Sequence[str]) -> bool:
+        return has_columns(self.header, *columns)
+
+    def column(self, names: Sequence[str]) -> int:
+        """The column with the first of `names` that is there."""
+        keys = [column_key(name) for name in self.header]
+        key = next(name for name in names if name in keys)
+        first, *twins = (number for number, other in enumerate(keys) if other == key)
+        if any(row.cells[twin] != row.cells[first] for twin in twins for row in self.rows):
+            raise InputError(f"two different columns are named {self.header[first]!r}; rename one")
+        return first
+
+
+def column_key(name: str) -> str:
+    """A column's name without case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", name.casefold())
+
+
+def is_total(cell: str) -> bool:
+    return column_key(cell) in ("total", "totals", "sum", "grandtotal")
+
+
+def has_columns(header: list[str], *columns: Sequence[str]) -> bool:
+    keys = {column_key(name) for name in header}
+    return all(keys.intersection(names) for names in columns)
+
+
+def column_names(
+    usual: Mapping[str, Sequence[str]], chosen: Mapping[str, str]
+) -> dict[str, Sequence[str]]:
+    """For each role, the names to look for: the one that the user chose, or the usual ones."""
+    names = dict(usual)
+    for role, name in chosen.items():
+        meant = next((r for r in usual if column_key(role) in (r, *usual[r])), None)
+        if meant is None:
+            raise InputError(f"columns: {unknown('role', role, usual)}")
+        names[meant] = (column_key(name),)
+    return names
+
+
+def read_table(file: File, tests: Sequence[HeaderTest], wanted: str) -> Table:
+    """Find the header, below any title, by the first of `tests` that some row passes."""
+    if is_workbook(file):
+        return _table_in_workbook(file, tests, wanted)
+    text = file.text()
+    check_limit(text.content.count("\n"), 2 * MAX_ROWS, "lines", "use a smaller file")
+    lines = list(islice(io.StringIO(text.content[:2_000_000]), 2 * _MOST_TITLE_LINES))
+    for test in tests:
+        for skipped in range(min(len(lines), _MOST_TITLE_LINES)):
+            for delimiter in _DELIMITERS:
+                if lines[skipped].strip() and test(*_first_two(lines[skipped:], delimiter)):
+                    table = table_of(_rows(text.content, delimiter, skipped))
+                    return replace(table, delimiter=delimiter, notes=text.notes)
+    first = next((line.strip() for line in lines if line.strip()), None)
+    found = "the file is empty" if first is None else f"the file starts with {quoted(first)}"
+    raise NoHeaderError(f"found no header with {wanted}; {found}")
+
+
+def table_of(rows: Iterable[Row], row_word: str = "line") -> Table:
+    """The first row is the header."""
+    remaining = iter(rows)
+    header_line, header = next(remaining, Row(0, [""]))
+    most = min(MAX_ROWS, MAX_CELLS // len(header))
+    table = Table(header, [], row_word=row_word, header_line=header_line)
+    for row in remaining:
+        if any(row.cells[len(header) :]):
+            raise InputError(
+                f"{table.place(row)}: has {len(row.cells)} cells but the header has {len(header)}; "
+                "name every column, and put quotes around a cell that contains the separator"
+            )
+        if row.cells != header:  # files that were joined repeat it
+            table.rows.append(Row(row.line, (row.cells + [""] * len(header))[: len(header)]))
+            check_limit(len(table.rows), most, "rows of this width", "use a smaller file")
+    return table
+
+
+def _table_in_workbook(file: File, tests: Sequence[HeaderTest], wanted: str) -> Table:
+    with sheets_of(file) as sheets:
+        for test in tests:
+            found = {}
+            for name, read in sheets.items():
+                rows = (Row(*row) for row in read())
+                top = list(islice(rows, _MOST_TITLE_LINES))
+                for start, row in enumerate(top):
+                    if test(row.cells, top[start + 1].cells if start + 1 < len(top) else []):
+                        found[name] = chain(top[start:], rows)
+                        break
+            if len(found) > 1:
+                raise InputError(f"the sheets {', '.join(found)} all fit; choose one with --sheet")
+            for name, body in found.items():
+                return table_of(body, f"sheet {name}, row")
+        raise NoHeaderError(f"found no header with {wanted} in the sheets {', '.join(sheets)}")
+
+
+def _first_two(lines: list[str], delimiter: str) -> tuple[list[str], list[str]]:
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    try:
+        header = _cleaned(next(reader), delimiter)
+        return header, next((c for r in reader if any(c := _cleaned(r, delimiter))), [])
+    except csv.Error:
+        return [], []
+
+
+def _rows(text: str, delimiter: str, skipped: int) -> Iterator[Row]:
+    # Strict parsing stops a stray quote from swallowing rows, but allows no space after a quote.
+    text = re.sub(rf'"[ \u00a0]+(?={re.escape(delimiter)}|$)', '"', text, flags=re.MULTILINE)
+    lines = islice(io.StringIO(text), skipped, None)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    line = skipped + 1
+    try:
+        for record in reader:
+            if any(cells := _cleaned(record, delimiter)):
+                yield Row(line, cells)
+            line = skipped + reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"line {line}: a quote is out of place or not closed ({error})") from None
+
+
+def _cleaned(record: list[str], delimiter: str) -> list[str]:
+    """Strip the cells, and rejoin a bundle such as {1, 2} that was typed without quotes."""
+    cells = [cell.strip() for cell in record]
+    opened = next((k for k, c in enumerate(cells) if c[:1] == "{" and "}" not in c), len(cells))
+    for closed in range(opened + 1, len(cells)):
+        if cells[closed].endswith("}"):
+            cells[opened : closed + 1] = [delimiter.join(cells[opened : closed + 1])]
+            break
+    return cells

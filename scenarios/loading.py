@@ -1,0 +1,133 @@
+"""From a name, a file or a dict to a scenario."""
+
+from dataclasses import replace
+from importlib.resources import files
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from spectrum_market.market.errors import InputError, located, quoted, unknown
+from spectrum_market.market.market import Market
+from spectrum_market.market.rules import Whole
+from spectrum_market.scenarios.documents import check_format, parse_json, parse_toml, validate
+from spectrum_market.scenarios.files import read_file
+from spectrum_market.scenarios.market_json import market_from_document
+from spectrum_market.scenarios.market_schema import MarketEntry, build_market
+from spectrum_market.scenarios.scenario import FilePath, Scenario
+from spectrum_market.scenarios.settings import Settings
+from spectrum_market.scenarios.sites import SiteOptions, Sites, read_sites
+
+SCENARIO_FORMAT = 1
+
+_BUNDLED = files("spectrum_market.scenarios.bundled")
+
+
+class ScenarioFile(Settings):
+    format: Whole = SCENARIO_FORMAT
+    description: str = ""
+    sites: Any = None
+    market: MarketEntry | None = None
+
+
+SitesSource = FilePath | dict[str, Any]
+ScenarioSource = FilePath | dict[str, Any] | Market | Scenario
+
+
+def load_scenario(
+    scenario: ScenarioSource = "paper", *, sites: SitesSource | None = None, **settings: Any
+) -> Scenario:
+    """Load a bundled name, a scenario TOML, a market JSON, or a dict shaped like market JSON.
+
+    `settings` override the scenario's keys. `sites` puts a buyer at each site in a file;
+    it is a path, or a dict of `file` and perhaps `columns`, `bbox`, `encoding` and `sheet`.
+    """
+    return with_overrides(_open(scenario), settings, sites)
+
+
+def with_overrides(
+    scenario: Scenario, overrides: dict[str, Any], sites: SitesSource | None = None
+) -> Scenario:
+    if not overrides and sites is None:
+        return scenario
+    given = scenario.settings.model_dump(exclude_unset=True)
+    placed = scenario._sites
+    if sites is not None:
+        placed = _read_sites(sites, Path())
+        given = {key: value for key, value in given.items() if key not in ("buyers", "area")}
+    with located("settings"):
+        settings = validate(Settings, given | overrides)
+    with located(scenario.name):
+        return replace(scenario, settings=settings, _sites=placed)
+
+
+def bundled_names() -> list[str]:
+    names = (entry.name for entry in _BUNDLED.iterdir())
+    return sorted(name.removesuffix(".toml") for name in names if name.endswith(".toml"))
+
+
+def _open(source: ScenarioSource) -> Scenario:
+    if isinstance(source, Scenario):
+        return source
+    if isinstance(source, Market):
+        return Scenario("market", Settings(), _listed_market=source)
+    if isinstance(source, dict):
+        with located("market"):
+            return from_market_document("market", source)
+    if not isinstance(source, str | PathLike):
+        raise InputError(f"a scenario is a name, a path, a dict or a Market, not {quoted(source)}")
+    if isinstance(source, str) and source in bundled_names():
+        text = _BUNDLED.joinpath(f"{source}.toml").read_text(encoding="utf-8")
+        return from_scenario_document(source, parse_toml(text), Path())
+    return _from_file(Path(source))
+
+
+def _from_file(path: Path) -> Scenario:
+    suffix = path.suffix.lower()
+    if not suffix and len(path.parts) <= 1 and not path.exists():
+        raise InputError(unknown("scenario", str(path), bundled_names()))
+    with located(path):
+        if suffix in (".csv", ".tsv", ".xlsx", ".geojson"):
+            raise InputError(
+                "is a table, not a scenario; use 'paper --sites FILE' or 'import bids FILE'"
+            )
+        text = read_file(path).text()
+        if suffix == ".json" or (suffix != ".toml" and text.content.lstrip().startswith("{")):
+            scenario = from_market_document(str(path), parse_json(text.content))
+        else:
+            scenario = from_scenario_document(str(path), parse_toml(text.content), path.parent)
+    return replace(scenario, _file_notes=tuple(f"{path.name}: {note}" for note in text.notes))
+
+
+def from_market_document(name: str, document: dict[str, Any]) -> Scenario:
+    market, settings = market_from_document(document)
+    return Scenario(name, Settings(**settings), _listed_market=market)
+
+
+def from_scenario_document(name: str, document: dict[str, Any], folder: Path | None) -> Scenario:
+    if not document:
+        raise InputError("is empty")
+    check_format(document, SCENARIO_FORMAT)
+    entry = validate(ScenarioFile, document)
+    settings = Settings(**entry.model_dump(include=set(Settings.model_fields), exclude_unset=True))
+    with located("market"):
+        market = None if entry.market is None else build_market(entry.market)
+    sites = None
+    if entry.sites is not None:
+        if folder is None:
+            raise InputError(
+                "sites: an uploaded scenario cannot name a file; upload the sites instead"
+            )
+        sites = _read_sites(entry.sites, folder)
+    return Scenario(name, settings, entry.description, market, sites)
+
+
+def _read_sites(source: Any, folder: Path) -> Sites:
+    given = source if isinstance(source, dict) else {"file": source}
+    given = {
+        key: str(value) if isinstance(value, PathLike) else value for key, value in given.items()
+    }
+    with located("sites"):
+        options = validate(SiteOptions, given)
+        if not options.file or "\0" in options.file:
+            raise InputError("file: should name the file of sites")
+    return read_sites(options, folder)

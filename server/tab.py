@@ -1,0 +1,16 @@
+"""What every view is given."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from spectrum_market.scenarios.files import File
+from spectrum_market.server.catalogue import Catalogue
+from spectrum_market.server.link import Link
+
+
+@dataclass(frozen=True, eq=False)
+class Tab:
+    link: Link
+    catalogue: Catalogue
+    go: Callable[[Link], None]
+    upload: Callable[[File], None]

@@ -1,0 +1,132 @@
+"""Whatever a parser is given, the answer is a market or our own error."""
+
+import json
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from spectrum_market import InputError, load_scenario, run
+from spectrum_market.market.limits import Limits
+from spectrum_market.scenarios.edits import apply_edits
+from spectrum_market.scenarios.files import File
+from spectrum_market.scenarios.formats.fcc import read_fcc
+from spectrum_market.scenarios.formats.spreadsheet_market import read_spreadsheet_market
+from spectrum_market.scenarios.settings import Settings
+from spectrum_market.scenarios.uploads import scenario_of_upload
+from tests.scenarios.test_bid_tables import LONG, WIDE
+from tests.scenarios.test_cats_and_fcc import CATS, FCC, write
+from tests.scenarios.test_market_json import MARKET
+from tests.scenarios.test_sites import CLEAN, GEOJSON
+
+TOML = 'buyers = 3\nchannels = 2\nstep = 0.5\nbundles = "capped"\n'
+SAMPLES = {
+    "w.csv": WIDE,
+    "l.csv": LONG,
+    "c.txt": CATS,
+    "m.json": MARKET,
+    "s.csv": CLEAN,
+    "x.csv": "x;y\n1,5;20\n300;4\n",
+    "g.geojson": json.dumps(GEOJSON),
+    "s.toml": TOML,
+}
+TOKENS = [
+    *'",;\t\n{}[]+-.#%:*0é²٣ \0',
+    "",
+    "1e999",
+    "nan",
+    "null",
+    "true",
+    "9" * 30,
+    "\ufeff",
+    "[]",
+    "{}",
+]
+SMALL = Limits(buyers=50, channels=50, bids=5000)
+
+anything = st.recursive(
+    st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=3),
+    lambda inner: (
+        st.lists(inner, max_size=3) | st.dictionaries(st.text(max_size=3), inner, max_size=2)
+    ),
+    max_leaves=5,
+)
+
+
+@st.composite
+def garbled(draw, text):
+    for _ in range(draw(st.integers(1, 3))):
+        start = draw(st.integers(0, len(text)))
+        patch = draw(st.sampled_from(TOKENS) | st.text(max_size=3))
+        text = text[:start] + patch + text[start + draw(st.integers(0, 6)) :]
+    return text
+
+
+@st.composite
+def with_a_part_replaced(draw, document):
+    if not isinstance(document, dict | list) or not document or draw(st.integers(0, 6)) == 0:
+        return draw(anything)
+    changed = document.copy()
+    key = draw(
+        st.sampled_from(list(document) if isinstance(document, dict) else range(len(document)))
+    )
+    changed[key] = draw(with_a_part_replaced(document[key]))
+    return changed
+
+
+def check_runs(market):
+    assert run(market, max_rounds=3).audit.feasible
+
+
+def check_upload(name, data):
+    with suppress(InputError):
+        check_runs(scenario_of_upload(File(name, data)).build_market(SMALL))
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+@settings(max_examples=250)
+@given(data=st.data(), encoding=st.sampled_from(["utf-8", "utf-8", "utf-16", "cp1252"]))
+def test_garbled_files(name, data, encoding):
+    assert scenario_of_upload(File(name, SAMPLES[name].encode())).market.buyers
+    check_upload(name, data.draw(garbled(SAMPLES[name])).encode(encoding, "replace"))
+
+
+@settings(max_examples=400)
+@given(with_a_part_replaced(json.loads(MARKET)) | with_a_part_replaced(GEOJSON))
+def test_documents_of_the_wrong_shape(document):
+    check_upload("file.json", json.dumps(document).encode())
+
+
+@given(st.binary(max_size=60))
+def test_arbitrary_bytes(data):
+    check_upload("file", data)
+
+
+@settings(max_examples=200)
+@given(
+    garbled("channel,buyer,buyer\n1,A,Zoë\n"),
+    garbled("channel,reserve,range\n1,2,30\n"),
+    st.booleans(),
+)
+def test_garbled_conflicts_and_reserves(conflicts, reserves, which):
+    others = {"conflicts": conflicts} if which else {"reserves": reserves}
+    files = {part: File(part, text.encode()) for part, text in others.items()}
+    with suppress(InputError):
+        check_runs(read_spreadsheet_market(File("bids", WIDE.encode()), files).market())
+
+
+@settings(max_examples=200)
+@given(st.sampled_from(list(FCC)), st.data())
+def test_garbled_fcc_files(name, data):
+    with tempfile.TemporaryDirectory() as folder, suppress(InputError):
+        files = FCC | {name: data.draw(garbled(FCC[name]))}
+        check_runs(read_fcc(write(Path(folder), files), Settings()).market())
+
+
+@given(st.sampled_from(["move:1:20:30.5"]).flatmap(garbled))
+def test_garbled_edits(edit):
+    with suppress(InputError):
+        check_runs(apply_edits(load_scenario("stranded").market, [edit]))
