@@ -33,9 +33,9 @@ def write_report(
     )
     return f"""# Reproduction of "Stable Combinatorial Spectrum Matching"
 
-Each point has {len(seeds):,} markets, with seeds {seeds[0]} to {seeds[-1]}. Nothing was tuned to match the paper.
-The paper's bundles can be read in two ways: `joined` lets a buyer combine bundles, as its text says;
-`capped` gives her one bundle of at most three channels.
+Each point has {len(seeds):,} markets, with seeds {seeds[0]} to {seeds[-1]}.
+Nothing was tuned to match the paper. Its bundles can be read in two ways: `joined` lets a buyer
+combine bundles, as its text says; `capped` gives her one bundle of at most three channels.
 
 ## The paper's claims about its matching
 
@@ -44,13 +44,15 @@ The paper's bundles can be read in two ways: `joined` lets a buyer combine bundl
 - A claim about every run **fails** on one counterexample. A claim about means **holds** if the 95%
   interval of the paired differences supports it at every point, **fails** if one contradicts it,
   and is **unclear** otherwise. Percentages are the matching's means relative to the auction's.
-- The auction is our adaptation of SMASHER to a value on each bundle. The paper does not give its own,
-  so the three comparisons may differ for that reason.
+- The auction is our adaptation of SMASHER to a value on each bundle. The paper does not give its
+  own, so the three comparisons may differ for that reason.
 - Proposition 4 assumes that everyone conflicts, so it is tested on 10 buyers who all do, in the
-  markets that have a stable outcome. No buyer may do worse than in the cheapest stable outcome by more
-  than one step on each channel. It also assumes gross substitutes, which the paper's bundles break.
-  With additive values, which meet that, it **{additive_bias.verdict}**: {additive_bias.evidence}.
-- "Little effect" allows {step_allowance():.1%}, the most that a metric moves in the paper's own Table III.
+  markets that have a stable outcome. No buyer may do worse than in the cheapest stable outcome by
+  more than one step on each channel. It also assumes gross substitutes, which the paper's bundles
+  break. With additive values, which meet that, it **{additive_bias.verdict}**:
+  {additive_bias.evidence}.
+- "Little effect" allows {step_allowance():.1%}, the most that a metric moves in the paper's own
+  Table III.
 
 ## Table III
 

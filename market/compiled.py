@@ -28,7 +28,7 @@ def inner_kernel(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """A helper that is pasted into its callers, so that even inner kernels can get views from it."""
+    """A helper pasted into its callers, so that even inner kernels can get views from it."""
     return _compile(function, inline="always")
 
 

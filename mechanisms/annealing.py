@@ -42,7 +42,7 @@ class State(NamedTuple):
     sole_holders: Integers  # for each exclusive channel, or -1
 
     def copy(self) -> "State":
-        return State(*(array.copy() for array in self))
+        return State(self.masks.copy(), self.values.copy(), self.sole_holders.copy())
 
     @property
     def welfare(self) -> float:

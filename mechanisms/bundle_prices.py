@@ -16,7 +16,7 @@ def bid_reserves(market: Market) -> Floats:
 
 
 def outcome_of_sales(market: Market, sales: Iterable[tuple[int, Bundle, float]]) -> Outcome:
-    """Each sale is (buyer, bundle, price). A channel gets its reserve and an equal share of the rest."""
+    """Split each (buyer, bundle, price) as the reserves plus equal shares of the rest."""
     holds = np.zeros((len(market.channels), len(market.buyers)), dtype=np.bool_)
     payments = np.zeros(holds.shape)
     for buyer, bundle, price in sales:

@@ -35,7 +35,7 @@ def least_blocking(market: Market, rules: Rules, pulse: Pulse = no_pulse) -> Out
 def _follow_witnesses(
     search: WelfareSearch, state: State, budget: int, pulse: Pulse
 ) -> PricingProgram:
-    """Grant a blocking buyer her deviation, let her region settle, and keep what has less regret."""
+    """Grant a blocking buyer her deviation, let her region settle, and keep it if regret falls."""
     market, annealer = search.market, search.annealer
     holds = annealer.holds(state)
     program = PricingProgram(market, holds, pulse)

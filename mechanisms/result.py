@@ -60,10 +60,8 @@ class Result:
     def shortfall(self) -> str:
         """Why a result that has not converged is provisional."""
         if "gap" in self.solver:
-            return (
-                f"stopped at time_limit, not proven optimal; the bound is "
-                f"{amount(self.solver['welfare_bound'])} and the gap {100 * self.solver['gap']:.2g}%"
-            )
+            bound, gap = amount(self.solver["welfare_bound"]), f"{100 * self.solver['gap']:.2g}%"
+            return f"stopped at time_limit, not proven optimal; the bound is {bound}, the gap {gap}"
         return f"stopped at max_rounds={self.rounds} with buyers still rejected"
 
     @cached_property

@@ -29,7 +29,7 @@ def vcg(market: Market, rules: Rules, pulse: Pulse = no_pulse) -> Outcome:
         if not rival.proven:
             raise _unproven(rules, f"the payments ({done} of {len(winners)} are done)")
         price = min(rival.welfare - (best.welfare - values[winner]), values[winner])
-        sales.append((winner, tuple(np.flatnonzero(best.holds[:, winner])), price))
+        sales.append((winner, tuple(np.flatnonzero(best.holds[:, winner]).tolist()), price))
     return replace(outcome_of_sales(market, sales), solver=solver_report(best))
 
 

@@ -61,7 +61,7 @@ class WelfareProgram:
         self._cliques = _flags(members, starts_of(list(map(len, cliques))), len(self._cells))
 
     def solve(self, start: Flags, deadline: float, without: int | None = None) -> Solution:
-        """Improve on the allocation `start` until it is proven best or the clock passes `deadline`."""
+        """Improve on `start` until it is proven best or the clock passes `deadline`."""
         market = self._market
         if len(self._values) == 0:
             return Solution(np.zeros_like(start), 0.0, 0.0, True)
@@ -103,7 +103,7 @@ class WelfareProgram:
         return program
 
     def _bids_of(self, holds: Flags) -> Any:
-        """The variables that give an allocation: each buyer's best bid within it, or all of them."""
+        """The variables that give an allocation: each buyer's best bid in it, or all of them."""
         fits = self._uses.T @ ~holds.flat[self._cells] == 0
         by_value = np.argsort(-self._values * fits, kind="stable")
         best = np.zeros(len(fits), dtype=np.bool_)

@@ -1,4 +1,4 @@
-"""A heuristic for the allocation with the most welfare: anneal, then rework one region at a time."""
+"""A heuristic for the most welfare: anneal, then rework one region at a time."""
 
 import numpy as np
 
@@ -57,7 +57,7 @@ class WelfareSearch:
         return trial
 
     def region_around(self, centre: int) -> Integers:
-        """The bidders nearest to `centre` in conflicts. An exclusive channel makes everyone near."""
+        """The bidders nearest to `centre` in conflicts. On an exclusive channel, all are."""
         interference = self.market.interference
         if interference.exclusive.any():
             return self.annealer.bidders

@@ -27,6 +27,7 @@ class TrialModel(Model):
         self._loaded = seeded_scenario(scenario, settings, rng)
         super().__init__(rng=self._loaded.settings.seed)
         self.mechanism = check_mechanism(mechanism)
+        self.running: bool = True
         self.row: dict[str, Any] = {}
         self.datacollector = DataCollector({name: [self.row.get, [name]] for name in ROW_TYPES})
 

@@ -112,8 +112,8 @@ def _describe(schema: type[BaseModel], error: Mapping[str, Any]) -> str:
 
 def _keys_at(schema: type[BaseModel], path: Sequence[str | int]) -> list[str]:
     for part in path:
-        if isinstance(part, str):
-            schema = next(_schemas_in(schema.model_fields[part].annotation))
+        if part in schema.model_fields:  # else it is a place in a list or a key of the user's
+            schema = next(_schemas_in(schema.model_fields[str(part)].annotation))
     return list(schema.model_fields)
 
 

@@ -1,7 +1,8 @@
 """Small changes to a market, each written as text so that it fits in a link.
 
 Buyers and channels are given by their place in the market, counting from 0:
-`move:BUYER:X:Y` puts a buyer at other coordinates.
+`move:BUYER:X:Y`, `value:BUYER:BID:AMOUNT`, `reserve:CHANNEL:AMOUNT`, and
+`conflict:CHANNEL:BUYER:BUYER:1` to add a conflict or `:0` to remove it.
 """
 
 from collections.abc import Callable, Sequence
@@ -12,10 +13,11 @@ import numpy as np
 from spectrum_market.market.arrays import Integers
 from spectrum_market.market.errors import InputError, located, quoted
 from spectrum_market.market.interference import interference_from_pairs
-from spectrum_market.market.limits import check_limit
+from spectrum_market.market.limits import MAX_MONEY, check_limit
 from spectrum_market.market.market import Market
 
 MAX_EDITS = 200
+_MOST_BUYERS_TO_LIST = 200
 
 
 def apply_edits(market: Market, edits: Sequence[str]) -> Market:
@@ -73,4 +75,38 @@ def _move(market: Market, buyer_text: str, x: str, y: str) -> Market:
     return replace(market, positions=positions, interference=interference)
 
 
-_EDITS: dict[str, tuple[Callable[..., Market], int]] = {"move": (_move, 3)}
+def _set_value(market: Market, buyer_text: str, bid_text: str, amount: str) -> Market:
+    buyer, valuations = _place(buyer_text, "buyer", len(market.buyers)), market.valuations
+    first, end = valuations.bid_starts[buyer : buyer + 2]
+    values, tops = valuations.bid_values.copy(), valuations.top_values.copy()
+    values[first + _place(bid_text, "bid", end - first)] = _number(amount, 0, MAX_MONEY)
+    tops[buyer] = values[first:end].sum() if valuations.additive[buyer] else values[first:end].max()
+    return replace(market, valuations=valuations._replace(bid_values=values, top_values=tops))
+
+
+def _set_reserve(market: Market, channel_text: str, amount: str) -> Market:
+    reserves = market.reserves.copy()
+    reserves[_place(channel_text, "channel", len(reserves))] = _number(amount, 0, MAX_MONEY)
+    return replace(market, reserves=reserves)
+
+
+def _set_conflict(market: Market, channel_text: str, one: str, other: str, present: str) -> Market:
+    channel, buyers = _place(channel_text, "channel", len(market.channels)), len(market.buyers)
+    pair = sorted(_place(text, "buyer", buyers) for text in (one, other))
+    if pair[0] == pair[1]:
+        raise InputError("a buyer cannot conflict with herself")
+    conflicts = _listed_conflicts(market)
+    if (pairs := conflicts[channel]) is None:
+        check_limit(buyers, _MOST_BUYERS_TO_LIST, "buyers on an exclusive channel", "edit the file")
+        pairs = np.column_stack(np.triu_indices(buyers, 1))
+    kept = pairs[(pairs != pair).any(axis=1)]
+    conflicts[channel] = np.vstack([kept, [pair]]) if _number(present, 0, 1) else kept
+    return replace(market, interference=interference_from_pairs(buyers, conflicts))
+
+
+_EDITS: dict[str, tuple[Callable[..., Market], int]] = {
+    "move": (_move, 3),
+    "value": (_set_value, 3),
+    "reserve": (_set_reserve, 2),
+    "conflict": (_set_conflict, 4),
+}

@@ -119,9 +119,8 @@ def sites_of(table: Table, options: SiteOptions, notes: Sequence[str] = ()) -> S
     if unplaced := [table.rows[k].line for k in np.flatnonzero(~placed)]:
         listed = ", ".join(map(str, unplaced[:_MOST_LINES_LISTED]))
         more = ", ..." if len(unplaced) > _MOST_LINES_LISTED else ""
-        told.append(
-            f"rows left out for having no position: {len(unplaced):,} ({table.row_word} {listed}{more})"
-        )
+        where = f"{table.row_word} {listed}{more}"
+        told.append(f"rows left out for having no position: {len(unplaced):,} ({where})")
     if outside := np.count_nonzero(placed & ~kept):
         told.append(f"sites outside the bounding box: {outside:,}")
     positions = points[kept]

@@ -10,10 +10,21 @@ from spectrum_market.server.catalogue import CATALOGUE
 from spectrum_market.server.compare_view import CompareView
 from spectrum_market.server.link import Link
 from spectrum_market.server.tab import Tab
+from spectrum_market.server.teaching.game_view import GameView
+from spectrum_market.server.teaching.lesson_file import read_lesson
+from spectrum_market.server.teaching.lesson_view import LessonView
+from spectrum_market.server.teaching.what_if_view import WhatIfView
 from spectrum_market.server.watch_view import WatchView
 from spectrum_market.server.widgets import Box, Header
 
-_VIEWS = {"": ("Watch", WatchView), "compare": ("Compare", CompareView)}
+_VIEWS = {
+    "": ("Watch", WatchView),
+    "compare": ("Compare", CompareView),
+    "lessons": ("Lessons", LessonView),
+    "play": ("Be a buyer", GameView),
+    "what-if": ("What if", WhatIfView),
+}
+_FOR_SMALL_MARKETS = ("play", "what-if")
 
 
 @solara.component
@@ -27,18 +38,29 @@ def Page() -> None:
         router.push(target.url)
 
     def upload(file: File) -> None:
-        extended, name = catalogue.with_upload(scenario_of_upload(file))
+        extended, name = catalogue.with_scenario(scenario_of_upload(file))
         set_catalogue(extended)
         go(link.with_setting("scenario", name))
+
+    def upload_lesson(file: File) -> None:
+        extended, name = catalogue.with_lesson(read_lesson(file))
+        set_catalogue(extended)
+        go(link.with_option("lesson", name))
+
+    def show(chosen: str) -> None:
+        target = link.with_option("view", chosen).with_option("lesson", "")
+        if chosen in _FOR_SMALL_MARKETS and link.market_only == Link():
+            target = target.with_setting("scenario", "toy")
+        go(target)
 
     with Box("sm-root"):
         solara.Title("Spectrum market")
         Header(
             views={key: label for key, (label, _) in _VIEWS.items()},
             view=view,
-            event_show=lambda key: go(link.with_option("view", key)),
+            event_show=show,
         )
-        _VIEWS[view][1](Tab(link, catalogue, go, upload))
+        _VIEWS[view][1](Tab(link, catalogue, go, upload, upload_lesson))
 
 
 @solara.component

@@ -1,34 +1,44 @@
-"""The scenarios that this server offers, and the market that a link asks for."""
+"""The scenarios and lessons that this server offers, and the market that a link asks for."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
 from spectrum_market.market.errors import InputError, unknown
-from spectrum_market.market.limits import Limits
 from spectrum_market.scenarios.edits import apply_edits
 from spectrum_market.scenarios.loading import bundled_names, load_scenario, with_overrides
 from spectrum_market.scenarios.scenario import Scenario, with_market
+from spectrum_market.server.limits import DASHBOARD_LIMITS
 from spectrum_market.server.link import Link
+from spectrum_market.server.teaching.lesson_file import LessonFile, bundled_lessons
 
-DASHBOARD_LIMITS = Limits(
-    buyers=5000, channels=256, conflicts=3_000_000, bids=600_000, place=" in the dashboard"
-)
 _UPLOADED = " (uploaded)"
+
+Item = TypeVar("Item")
 
 
 def _bundled() -> dict[str, Scenario]:
     return {name: load_scenario(name) for name in bundled_names()}
 
 
+def _with_upload(items: dict[str, Item], name: str, item: Item) -> tuple[dict[str, Item], str]:
+    kept = {key: other for key, other in items.items() if not key.endswith(_UPLOADED)}
+    return kept | {name + _UPLOADED: item}, name + _UPLOADED
+
+
 @dataclass(eq=False)
 class Catalogue:
     scenarios: dict[str, Scenario] = field(default_factory=_bundled)
+    lessons: dict[str, LessonFile] = field(default_factory=bundled_lessons)
     start: Link = field(default_factory=Link)
 
-    def with_upload(self, scenario: Scenario) -> tuple["Catalogue", str]:
-        """A copy for one tab, in which this scenario replaces any earlier upload, and its name."""
-        name = f"{scenario.name}{_UPLOADED}"
-        kept = {key: other for key, other in self.scenarios.items() if not key.endswith(_UPLOADED)}
-        return Catalogue(kept | {name: scenario}, self.start), name
+    def with_scenario(self, scenario: Scenario) -> tuple["Catalogue", str]:
+        """A copy for one tab, in which this upload replaces any earlier one, and its name."""
+        scenarios, name = _with_upload(self.scenarios, scenario.name, scenario)
+        return replace(self, scenarios=scenarios), name
+
+    def with_lesson(self, lesson: LessonFile) -> tuple["Catalogue", str]:
+        lessons, name = _with_upload(self.lessons, lesson.name, lesson)
+        return replace(self, lessons=lessons), name
 
     def scenario(self, link: Link) -> Scenario:
         """The link's scenario and settings, with no market built yet."""

@@ -76,7 +76,7 @@ def MechanismPane(
         return record_outcome(comparison.scenario.name, entry.result, comparison.scenario.settings)
 
     Pane(
-        side=side,
+        side=f"on the {side}",
         mechanisms=MECHANISMS,
         mechanism=name,
         recording=solara.use_memo(record, [entry]),

@@ -6,9 +6,11 @@ from spectrum_market.scenarios.csv_output import csv_text
 from spectrum_market.scenarios.market_json import market_json
 from spectrum_market.server.background import Report, use_job
 from spectrum_market.server.simulation import Run, played_model
+from spectrum_market.server.standalone import standalone_page
 from spectrum_market.server.widgets import Box, DownloadButtons, Status
 
 _FILES = {
+    "run.html": "This run as one page that plays with no server and no network",
     "market.json": "This market and its rules, for spectrum-market run",
     "rounds.csv": "The metrics and counts of every round",
     "agents.csv": "Every buyer's and seller's utility in every round",
@@ -35,7 +37,9 @@ def Downloads(run: Run | None) -> None:
 
 
 def _content(name: str, run: Run, report: Report) -> str:
+    if name == "run.html":
+        return standalone_page(run.scenario.name, run.result.seed, run.recording)
     if name == "market.json":
         return "".join(market_json(run.scenario.market, run.scenario.settings))
-    model = played_model(run.scenario, report)
+    model = played_model(run.scenario, report, record_agents=name == "agents.csv")
     return csv_text(model.frame_makers()[name.removesuffix(".csv")]())

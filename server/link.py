@@ -57,4 +57,8 @@ class Link:
         return replace(self, settings=kept, edits=() if key in _REDRAWING else self.edits)
 
     def with_edit(self, *parts: object) -> "Link":
-        return replace(self, edits=(*self.edits, ":".join(map(str, parts))))
+        """It replaces an earlier edit of the same value, reserve or conflict."""
+        *subject, amount = (str(part).strip() for part in parts)
+        prefix = ":".join([*subject, ""])
+        kept = (edit for edit in self.edits if not edit.startswith(prefix))
+        return replace(self, edits=(*kept, prefix + amount))

@@ -7,6 +7,7 @@ are not sent: the player counts rejections, each of which adds one step.
 import base64
 import json
 import zlib
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from spectrum_market.server.layout import drawing_positions
 RECORDING_FORMAT = 1
 
 _REJECTED, _ACCEPTED = 1, 2
+_SERIES = (*METRICS, "proposals", "rejections")
 
 
 def record_model(title: str, model: SpectrumModel, **extras: Any) -> str:
@@ -30,16 +32,16 @@ def record_model(title: str, model: SpectrumModel, **extras: Any) -> str:
     channels, offers = len(market.channels), collector.offer_columns()
     pairs = offers["buyer"] * channels + offers["channel"]
     proposed = np.bincount(pairs, minlength=len(market.buyers) * channels) > 0
-    states = np.zeros((model.round, np.count_nonzero(proposed)), dtype=np.uint8)
+    rounds = max(model.round, 1)  # a game that has not begun shows as one silent round
+    states = np.zeros((rounds, np.count_nonzero(proposed)), dtype=np.uint8)
     slots = (np.cumsum(proposed) - 1)[pairs]
     states[offers["round"] - 1, slots] = np.where(offers["accepted"], _ACCEPTED, _REJECTED)
     slot_buyers, slot_channels = np.divmod(np.flatnonzero(proposed), channels)
-    series = (*METRICS, "proposals", "rejections")
     arrays = {
         **_slot_arrays(slot_buyers, slot_channels, market.reserves[slot_channels], states),
-        **{name: _packed(collector.model_vars[name], "float64") for name in series},
+        **{name: _packed(collector.model_vars[name] or [0], "float64") for name in _SERIES},
     }
-    facts = {"title": title, "playable": True, "rounds": model.round, **extras}
+    facts = {"title": title, "playable": True, "rounds": rounds, **extras}
     return _text(model.result(), model.settings, facts, arrays)
 
 
@@ -48,7 +50,8 @@ def record_outcome(title: str, result: Result, rules: Rules) -> str:
     buyers, channels = np.nonzero(result.outcome.holds.T)
     payments, states = result.outcome.payments[channels, buyers], np.full(len(buyers), _ACCEPTED)
     facts = {"title": title, "playable": False, "rounds": 1}
-    return _text(result, rules, facts, _slot_arrays(buyers, channels, payments, states))
+    series = {name: _packed([result.metrics.get(name, 0)], "float64") for name in _SERIES}
+    return _text(result, rules, facts, _slot_arrays(buyers, channels, payments, states) | series)
 
 
 def _slot_arrays(
@@ -69,6 +72,8 @@ def _text(result: Result, rules: Rules, facts: dict[str, Any], arrays: dict[str,
     recording = {
         "format": RECORDING_FORMAT,
         **facts,
+        "title": PurePath(facts["title"]).name,  # a saved page should not tell where files lie
+        "mechanism": result.mechanism,
         "converged": result.converged,
         "stability": result.to_dict()["stability"],
         "step": rules.step,

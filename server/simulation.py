@@ -1,18 +1,20 @@
 """Running the Mesa model for a tab."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 from spectrum_market.market.errors import InputError
+from spectrum_market.market.outcome import Outcome
 from spectrum_market.mechanisms.matching import matching
 from spectrum_market.mechanisms.result import Result
 from spectrum_market.model.spectrum_model import SpectrumModel
 from spectrum_market.scenarios.scenario import Scenario
-from spectrum_market.server.background import Report
+from spectrum_market.server.limits import MAX_AGENT_ROUNDS, MAX_PAIR_ROUNDS, MAX_ROUNDS
 from spectrum_market.server.recording import record_model
 
-MAX_ROUNDS = 50_000
-MAX_AGENT_ROUNDS = 3_500_000
-MAX_PAIR_ROUNDS = 60_000_000
+
+class Progress(Protocol):
+    def __call__(self, activity: str, share: float | None = None, /) -> None: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,21 +26,23 @@ class Run:
     recording: str
 
 
-def record_run(scenario: Scenario, report: Report) -> Run:
+def record_run(scenario: Scenario, report: Progress) -> Run:
     model = played_model(scenario, report)
     return Run(scenario, model.result(), record_model(scenario.name, model))
 
 
-def played_model(scenario: Scenario, report: Report) -> SpectrumModel:
-    rounds = _count_rounds(scenario, report)
-    model = SpectrumModel(scenario)
+def played_model(
+    scenario: Scenario, report: Progress, record_agents: bool = False
+) -> SpectrumModel:
+    rounds = rehearse(scenario, report).rounds
+    model = SpectrumModel(scenario, record_agents=record_agents)
     while model.running:
         report(f"Playing round {model.round:,} of {rounds:,}", model.round / rounds)
         model.step()
     return model
 
 
-def _count_rounds(scenario: Scenario, report: Report) -> int:
+def rehearse(scenario: Scenario, report: Progress) -> Outcome:
     """The fused loop tells in a moment whether the run fits, and how long it is."""
     market, rules = scenario.market, scenario.settings
     agents = len(market.buyers) + len(market.sellers)
@@ -54,4 +58,4 @@ def _count_rounds(scenario: Scenario, report: Report) -> int:
             f"this market needs more than {most:,} rounds, the dashboard's limit at its size; "
             "use a larger step or fewer buyers"
         )
-    return outcome.rounds
+    return outcome

@@ -14,3 +14,4 @@ class Tab:
     catalogue: Catalogue
     go: Callable[[Link], None]
     upload: Callable[[File], None]
+    upload_lesson: Callable[[File], None]

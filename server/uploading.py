@@ -12,9 +12,8 @@ from spectrum_market.market.errors import located
 from spectrum_market.market.limits import check_limit
 from spectrum_market.scenarios.files import File
 from spectrum_market.server.background import Report, use_job
+from spectrum_market.server.limits import MAX_UPLOAD_BYTES
 from spectrum_market.server.widgets import Box, Status, UploadButton
-
-MAX_UPLOAD_BYTES = 10 * 2**20
 
 
 @dataclass(frozen=True, eq=False)

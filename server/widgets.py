@@ -18,7 +18,12 @@ def Header(views: dict[str, str], view: str, event_show: Handler) -> None: ...
 
 
 @solara.component_vue("templates/player.vue")
-def Player(recording: str, movable: bool = False, event_move: Handler | None = None) -> None: ...
+def Player(
+    recording: str,
+    cue: dict[str, Any] | None = None,
+    movable: bool = False,
+    event_move: Handler | None = None,
+) -> None: ...
 
 
 @solara.component_vue("templates/settings.vue")
@@ -54,8 +59,9 @@ def Pane(
     mechanisms: dict[str, str],
     mechanism: str,
     recording: str,
-    absence: str,
     event_choose: Handler,
+    absence: str = "",
+    title: str = "",
 ) -> None: ...
 
 
@@ -67,3 +73,39 @@ def ComparisonTable(
 
 @solara.component_vue("templates/upload.vue")
 def UploadButton(label: str, hint: str, most_bytes: int, event_upload: Handler) -> None: ...
+
+
+@solara.component_vue("templates/lesson_list.vue")
+def LessonList(lessons: list[dict[str, str]], event_open: Handler) -> None: ...
+
+
+@solara.component_vue("templates/lesson_card.vue")
+def LessonCard(
+    title: str,
+    showing: str,
+    number: int,
+    count: int,
+    stop: dict[str, Any],
+    reply: dict[str, Any] | None,
+    last_step: str,
+    event_choose: Handler,
+    event_advance: Handler,
+) -> None: ...
+
+
+@solara.component_vue("templates/seats.vue")
+def SeatChooser(buyers: list[str], event_sit: Handler) -> None: ...
+
+
+@solara.component_vue("templates/game.vue")
+def GamePanel(
+    game: dict[str, Any],
+    event_offer: Handler,
+    event_undo: Handler,
+    event_hand_over: Handler,
+    event_leave: Handler,
+) -> None: ...
+
+
+@solara.component_vue("templates/editor.vue")
+def MarketEditor(market: dict[str, Any], event_edit: Handler) -> None: ...

@@ -9,8 +9,11 @@ import doctest
 import re
 import shlex
 
+import nbformat
 import pytest
+from nbclient import NotebookClient
 
+from spectrum_market import run
 from spectrum_market.scenarios.settings import Settings
 from tests.conftest import REPO
 
@@ -75,3 +78,14 @@ def test_links_lead_somewhere():
 def test_every_key_is_documented():
     page = text_of(REPO / "docs" / "scenarios.md")
     assert [key for key in Settings.model_fields if f"`{key}`" not in page] == []
+
+
+def test_the_notebook_runs(tmp_path):
+    notebook = nbformat.read(REPO / "docs" / "notebook.ipynb", as_version=4)
+    NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    outputs = [
+        output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])
+    ]
+    assert sum("image/png" in output for output in outputs) == 2
+    mean = sum(run(seed=seed).metrics["social_welfare"] for seed in range(20)) / 20
+    assert f"{mean:.6f}" in outputs[-1]["text/plain"]

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from spectrum_market.cli.scenario_arguments import ScenarioArguments, takes_scenario
+from spectrum_market.market.errors import located
 
 
 @takes_scenario(default="paper")
@@ -17,6 +18,10 @@ def dashboard(
         str, typer.Option(help="0.0.0.0 lets in anyone who can reach this machine.")
     ] = "127.0.0.1",
     open_browser: Annotated[bool, typer.Option("--open/--no-open", help="Open a browser.")] = True,
+    lessons: Annotated[
+        list[Path] | None,
+        typer.Option("--lesson", metavar="FILE", help="Add a lesson of your own; may be repeated."),
+    ] = None,
 ) -> None:
     """Watch a market converge in the browser. It needs no internet."""
     from spectrum_market.server.launch import configure_solara, listen, serve
@@ -24,14 +29,22 @@ def dashboard(
     with listen(host, port) as listener:
         scenario = asked.open()
         configure_solara()
+        from spectrum_market.scenarios.files import read_file
         from spectrum_market.server.catalogue import CATALOGUE
         from spectrum_market.server.link import Link
+        from spectrum_market.server.teaching.lesson import prepare_lesson
+        from spectrum_market.server.teaching.lesson_file import read_lesson
 
         if asked.source in CATALOGUE.scenarios and asked.sites is None:
             CATALOGUE.start = Link(asked.source, tuple(asked.overrides().items()))
         else:
             name = (asked.sites or Path(asked.source)).name
             CATALOGUE.scenarios[name], CATALOGUE.start = scenario, Link(name)
+        for path in lessons or []:
+            with located(path):
+                file = read_file(path)
+            CATALOGUE.lessons[path.name] = read_lesson(file)
+            prepare_lesson(CATALOGUE.lessons[path.name], lambda *_: None)  # fail before the class
         CATALOGUE.open(CATALOGUE.start)  # refuse an oversized market here, where it was asked for
         with suppress(KeyboardInterrupt):
             serve(listener, open_browser, _announce)

@@ -28,6 +28,10 @@ def run(
         Path | None,
         typer.Option(metavar="DIR", help="Write rounds.csv, agents.csv and offers.csv there."),
     ] = None,
+    html: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Save the run as one page that plays with no server."),
+    ] = None,
 ) -> None:
     """Run one market and audit its outcome.
 
@@ -50,6 +54,11 @@ def run(
         print_summary(scenario, result)
     if tables is not None:
         tell(f"Wrote {', '.join(map(str, write_round_tables(scenario, result, tables)))}")
+    if html is not None:
+        from spectrum_market.server.standalone import save_page
+
+        save_page(scenario, result, html)
+        tell(f"Wrote {html}")
     if not result.converged:
         tell(f"Not converged: {result.shortfall}.")
         raise typer.Exit(EXIT_NOT_CONVERGED)

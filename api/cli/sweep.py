@@ -80,9 +80,8 @@ def sweep(
     summary = done.summary
     _print_summary(summary)
     total, failed, unconverged = (summary[key].sum() for key in ("runs", "failed", "not_converged"))
-    print(
-        f"{total:,} runs ({done.resumed:,} from before): {failed:,} failed, {unconverged:,} did not converge."
-    )
+    counts = f"{total:,} runs ({done.resumed:,} from before)"
+    print(f"{counts}: {failed:,} failed, {unconverged:,} did not converge.")
     print(f"The rows are in {output}; the summary, plot and record are in {done.folder}.")
     if failed or unconverged:
         tell("Those runs are left out of the means. See the columns converged and error.")

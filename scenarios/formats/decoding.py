@@ -15,8 +15,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _LATIN_PAGES = ("cp1252", "cp1250")
-_OTHER_PAGES = ("cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "cp936", "cp949", "cp950")
-_FOREIGN_WORD = re.compile(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*")
+_EAST_ASIAN_PAGES = ("cp932", "gbk", "cp949", "cp950")
+_OTHER_PAGES = ("cp1251", "cp1253", "cp1255", "cp1256", "cp874", *_EAST_ASIAN_PAGES)
+_BETWEEN_WORDS = re.compile(rb"[\x00-\x3f]+")  # no code page uses these within a character
 # A few Chinese, Japanese or Korean names are often valid in one another's code pages.
 _ENOUGH_FOR_EAST_ASIA = 100
 _SAMPLE_BYTES = 200_000
@@ -62,7 +63,9 @@ def _decode_by_guess(data: bytes, line: int) -> Text:
         raise InputError("is not a text file")
     high = re.search(rb"[\x80-\xff]", data)
     start = data.rfind(b"\n", 0, high.start() if high else 0) + 1
-    words = _FOREIGN_WORD.findall(b" ".join(data[start : start + _SAMPLE_BYTES].split()[:50_000]))
+    words = [
+        w for w in _BETWEEN_WORDS.split(data[start : start + _SAMPLE_BYTES]) if not w.isascii()
+    ]
     advice = "save it as UTF-8, or name its code page with --encoding"
     for page in _likely_pages(words):
         try:
@@ -70,12 +73,8 @@ def _decode_by_guess(data: bytes, line: int) -> Text:
         except UnicodeDecodeError:
             continue
         example = quoted(words[0].decode(page, errors="replace")) if words else "text"
-        return Text(
-            content,
-            (
-                f"line {line} is not UTF-8; read as {page}, it has {example}. If that is wrong, {advice}",
-            ),
-        )
+        guess = f"line {line} is not UTF-8; read as {page}, it has {example}"
+        return Text(content, (f"{guess}. If that is wrong, {advice}",))
     raise InputError(f"line {line}: is not UTF-8, and its code page is unclear; {advice}")
 
 
@@ -91,7 +90,7 @@ def _likely_pages(words: list[bytes]) -> list[str]:
     sample = b" ".join(words * (1 + 40 // len(words)))
     best = from_bytes(sample, cp_isolation=list(_OTHER_PAGES)).best()
     if best is None or (
-        best.multi_byte_usage and len(b"".join(set(words))) < _ENOUGH_FOR_EAST_ASIA
+        best.encoding in _EAST_ASIAN_PAGES and len(b"".join(set(words))) < _ENOUGH_FOR_EAST_ASIA
     ):
         return []
     return [best.encoding]
@@ -101,7 +100,7 @@ def _oddities(words: list[bytes], page: str) -> int:
     """Symbols in the middle of words, such as Western Europe's reading of the Polish "Łódź"."""
     decoded = (word.decode(page, errors="replace") for word in words if len(word) > 2)
     return sum(
-        not letter.isalpha() and letter not in "\u2019\u2013°\u00a0"
+        not (letter.isascii() or letter.isalpha()) and letter not in "\u2019\u2013°\u00a0"
         for word in decoded
         for letter in word
     )

@@ -58,7 +58,8 @@ def _records(path: Path) -> Iterator[tuple[int, str, list[str]]]:
         cells = [
             cell for part in re.split("[,;\t|]", line) if (cell := part.strip().strip('"').strip())
         ]
-        started = started or any(re.fullmatch(_KEYWORDS, cell.upper()) for cell in cells[:1])
+        has_keyword = any(re.fullmatch(_KEYWORDS, cell.upper()) for cell in cells[:1])
+        started = started or has_keyword or sum(map(str.isdecimal, cells)) > 1
         if cells and started:
             yield number, cells[0].upper(), [_number(number, cell) for cell in cells[1:]]
     if not started:

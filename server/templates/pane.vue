@@ -1,10 +1,11 @@
 <template>
   <section class="sm-pane">
     <header>
-      <select :aria-label="`Mechanism on the ${side}`" :value="mechanism" @change="choose($event.target.value)">
+      <h2 v-if="title">{{ title }}</h2>
+      <select :aria-label="`Mechanism ${side}`" :value="mechanism" @change="choose($event.target.value)">
         <option v-for="(_, name) in mechanisms" :key="name" :value="name">{{ name }}</option>
       </select>
-      <small>{{ mechanisms[mechanism] }}</small>
+      <small v-if="!title">{{ mechanisms[mechanism] }}</small>
     </header>
     <p v-if="!recording" class="sm-absence">{{ absence }}</p>
     <div ref="still" :style="{ display: recording ? '' : 'none' }"></div>

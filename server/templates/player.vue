@@ -15,14 +15,20 @@ module.exports = {
     this.gone = true;
     this.player?.destroy();
   },
+  computed: {
+    // One watcher for both, so that a new run and its cue load together.
+    showing() {
+      return [this.recording, this.cue];
+    },
+  },
   watch: {
-    recording() {
+    showing() {
       this.load();
     },
   },
   methods: {
     load() {
-      if (this.recording) this.player?.load(this.recording);
+      if (this.recording) this.player?.load(this.recording, this.cue);
     },
   },
 };

@@ -18,7 +18,8 @@ dummy 1
 
 FCC = {
     "Domain.csv": "DOMAIN,11,6,7\nDOMAIN,22,6,7\nDOMAIN,33,6,\n",
-    "Interference_Paired.csv": "CO,6,6,11,22,33,99\nCO,6,6,22,11\nADJ+1,6,7,11,22\nADJ-1,7,6,22,11\n",
+    "Interference_Paired.csv": "CO,6,6,11,22,33,99\nCO,6,6,22,11\n"
+    "ADJ+1,6,7,11,22\nADJ-1,7,6,22,11\n",
     "parameters.csv": "FacID,Area,Lat,Lon,Area\n11,1,36,97,2\n22,1,36,96,2\n33,1,37,97,2\n",
 }
 

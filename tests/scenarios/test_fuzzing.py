@@ -126,7 +126,11 @@ def test_garbled_fcc_files(name, data):
         check_runs(read_fcc(write(Path(folder), files), Settings()).market())
 
 
-@given(st.sampled_from(["move:1:20:30.5"]).flatmap(garbled))
+@given(
+    st.sampled_from(["move:1:20:30.5", "value:1:0:3", "reserve:0:2", "conflict:0:0:2:1"]).flatmap(
+        garbled
+    )
+)
 def test_garbled_edits(edit):
     with suppress(InputError):
         check_runs(apply_edits(load_scenario("stranded").market, [edit]))

@@ -110,7 +110,8 @@ def test_a_wide_spread_is_reported(sites_from):
     [
         (
             "",
-            "found no header with latitude and longitude, or x and y (--columns names others); the file is empty",
+            "found no header with latitude and longitude, or x and y (--columns names others); "
+            "the file is empty",
         ),
         ("48.8,2.3\n", "the file starts with '48.8,2.3'"),
         ("lat,lon\n", "has no row with a position"),

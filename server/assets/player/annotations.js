@@ -44,6 +44,7 @@ export function annotations(history, view, frame, sellerAnchor) {
     for (const winner of winners) link("sm-beaten", winner);
     for (const who of [buyer, ...[...winners].slice(0, MOST_LABELS)]) labels.set(who, labels.get(who) ?? "");
   }
+  if (history.student !== undefined) labels.set(history.student, `(you) ${labels.get(history.student) ?? ""}`);
   if (buyer !== null) ring("sm-chosen", buyer);
   return [drawn, placeLabels(history, frame, labels, buyer)];
 }

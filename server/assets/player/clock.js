@@ -13,6 +13,11 @@ export const SPEEDS = [
 
 export const positionOf = (round, phase = ANSWERS) => 3 * (round - 1) + phase;
 
+function slowestFor(rounds, seconds) {
+  const index = SPEEDS.findIndex(({ perSecond, phased }) => !phased && rounds / perSecond <= seconds);
+  return index < 0 ? SPEEDS.length - 1 : index;
+}
+
 export class Clock {
   constructor(onChange) {
     Object.assign(this, { onChange, position: 0, end: 0, cap: Infinity, speed: 0, frame: null });
@@ -43,10 +48,14 @@ export class Clock {
     return Math.min(this.end, this.cap);
   }
 
-  // A speed at which this many rounds take some ten seconds.
+  // A speed at which this many rounds take some ten seconds; a short run goes phase by phase.
   suit(rounds) {
-    const index = SPEEDS.findIndex(({ perSecond, phased }) => rounds / (phased ? perSecond / 3 : perSecond) <= (phased ? 36 : 15));
-    this.speed = index < 0 ? SPEEDS.length - 1 : index;
+    this.speed = rounds <= 12 ? 0 : slowestFor(rounds, 15);
+  }
+
+  // A speed at which this many phases take a few seconds.
+  hurry(phases) {
+    this.speed = phases <= 5 ? 0 : slowestFor(phases / 3, 6);
   }
 
   setSpeed(speed) {
@@ -75,6 +84,7 @@ export class Clock {
 
   toggle() {
     if (this.playing) return this.seek(this.position);
+    if (this.first === this.last) return;
     if (this.position === this.last) this.position = this.first;
     let [before, owed] = [null, 0];
     const tick = (now) => {

@@ -95,11 +95,19 @@ export function explainSeller(history, channel, round, phase) {
   const rejected = history.buyersOf(channel, round, REJECTED);
   const offers = `${counted(accepted.length + rejected.length, "offer")} for channel ${history.channels[channel]}`;
   if (accepted.length + rejected.length === 0) return `${seller} has no offer for channel ${history.channels[channel]}.`;
+  if (!history.playable) return `${seller} sells channel ${history.channels[channel]} to ${listed(history.buyerNames(accepted), 4)}.`;
   if (phase === PROPOSALS) return `${seller} receives ${offers}.`;
   const takes = `${seller} has ${offers}; she accepts ${listed(history.buyerNames(accepted), 4)} for ${amount(history.revenues[channel][round - 1])} in all`;
   if (rejected.length === 0) return `${takes} and rejects nobody.`;
   const verb = rejected.length === 1 ? "who conflicts" : "each of whom conflicts";
   return `${takes}, and rejects ${listed(history.buyerNames(rejected), 4)}, ${verb} with a buyer she accepted.`;
+}
+
+export function explainHoldings(history, buyer) {
+  const held = history.channelsOf(buyer, 1, ACCEPTED);
+  if (held.length === 0) return `${history.buyers[buyer]} holds nothing.`;
+  const [value, cost] = [history.value(buyer, held), history.cost(buyer, held, 1)].map(amount);
+  return `${history.buyers[buyer]} pays ${cost} for ${channelsNamed(history.channelNames(held))}, worth ${value} to her.`;
 }
 
 export function explainWitness(history, witness) {
@@ -120,6 +128,7 @@ export function explainRound(history, round, phase, channel) {
     tally[now[slot]]++;
     if (now[slot] === SILENT && before[slot] === ACCEPTED) walkAways++;
   }
+  if (history.unfinished && history.proposals[round - 1] === 0) return "Nobody has made an offer yet.";
   const where = channel === null ? "" : ` on channel ${history.channels[channel]}`;
   if (phase === PROPOSALS) {
     const walked = walkAways ? `, and withdraw ${amount(walkAways)} that had been accepted` : "";

@@ -2,7 +2,7 @@
 
 import { Chart } from "./chart.js";
 import { button, fill, html, table } from "./dom.js";
-import { beatenBy, explainBuyer, explainSeller, explainWitness, score, usesScores } from "./explain.js";
+import { beatenBy, explainBuyer, explainHoldings, explainSeller, explainWitness, score, usesScores } from "./explain.js";
 import { channelSeries } from "./figures.js";
 import { MOST_SLICES, channelIcon, colourOf } from "./glyphs.js";
 import { ACCEPTED, PROPOSALS, REJECTED } from "./history.js";
@@ -59,8 +59,9 @@ function answer(history, buyer, channel, { round, phase }) {
 function buyerDetails(history, view) {
   const { buyer, round, witness } = view;
   const decision = sentence(explainBuyer(history, buyer, round, view.phase, view.channel));
-  const secret = history.secretValues && buyer !== history.student;
+  const secret = history.unfinished && buyer !== history.student;
   if (secret) return footnote("Her values are her secret until the game ends. Her offers are public.");
+  if (!history.playable) return [sentence(explainHoldings(history, buyer)), witness && witnessDetails(history, witness)];
   const all = history.channels.length <= MOST_SLICES ? [...history.channels.keys()] : [...history.slotsOfBuyer[buyer].keys()];
   const rows = all.slice(0, MOST_ROWS).map((channel) => [
     channelCell(history, channel),
@@ -96,7 +97,7 @@ function witnessDetails(history, witness) {
 
 function sellerDetails(history, view) {
   const { channel, round } = view;
-  const scored = usesScores(history, channel);
+  const scored = history.playable && usesScores(history, channel);
   const standing = (buyer) => (scored ? score(history, buyer, channel, round) : history.payment(buyer, channel, round));
   const proposers = history.buyersOf(channel, round, ACCEPTED, REJECTED).map((buyer) => [buyer, standing(buyer)]);
   const shown = proposers.sort(([, one], [, other]) => other - one).slice(0, 6);

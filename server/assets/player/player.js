@@ -6,6 +6,7 @@ import { explainRound } from "./explain.js";
 import { Figures } from "./figures.js";
 import { PROPOSALS, loadHistory } from "./history.js";
 import { Inspector } from "./inspector.js";
+import { Ledger } from "./ledger.js";
 import { legendEntries } from "./legend.js";
 import { MarketMap } from "./map.js";
 import { Sellers } from "./sellers.js";
@@ -26,6 +27,7 @@ export class Player {
     this.sellers = new Sellers((channel) => this.showChannel(channel));
     this.figures = new Figures(seek);
     this.inspector = new Inspector(() => this.select(null), seek);
+    this.ledger = new Ledger(() => this.draw());
     this.counter = html("b", { class: "sm-counter" });
     this.phases = PHASES.map((name) => html("span", {}, name));
     this.caption = html("span", { class: "sm-caption" });
@@ -41,30 +43,47 @@ export class Player {
         html("div", { class: "sm-scene" }, html("div", { class: "sm-margin" }, this.sellers.element, this.legend), this.map.element),
         this.transport.element,
       ),
-      html("div", { class: "sm-side" }, this.figures.metrics, this.story, this.figures.charts),
+      html("div", { class: "sm-side" }, this.figures.metrics, this.story, this.ledger.element, this.figures.charts),
     );
     this.lifetime = new AbortController();
     window.addEventListener("keydown", (event) => this.press(event), { signal: this.lifetime.signal });
   }
 
   // A run that replaces a finished one opens at its end, so that the change shows at once.
-  async load(recording) {
+  async load(recording, cue = null) {
     const ticket = (this.ticket = {});
-    const history = await loadHistory(recording);
+    const history = recording === this.recording ? this.history : await loadHistory(recording);
     if (ticket !== this.ticket) return;
     const { clock, history: old } = this;
     const same = (key) => old?.title === history.title && old[key].length === history[key].length;
     const wasAtEnd = old?.title === history.title && old.rounds > 1 && clock.position === clock.end;
     if (!same("channels")) this.channel = null;
     if (!same("buyers") || !same("channels")) Object.assign(this, { buyer: null, inspecting: false });
-    this.history = history;
+    Object.assign(this, { history, recording });
     if (old?.title !== history.title || old.step !== history.step) clock.suit(history.rounds);
     Object.assign(clock, { end: positionOf(history.rounds), cap: Infinity });
-    clock.seek(wasAtEnd ? clock.end : clock.first);
+    if (cue) this.follow(cue);
+    else clock.seek(wasAtEnd || !history.playable ? clock.end : clock.first);
+  }
+
+  // A cue names a moment and what to look at. With `from`, the run plays up to it in a few seconds.
+  follow({ round, phase, from, capped, channel, buyer, table }) {
+    const { clock, history } = this;
+    const target = round === "end" ? clock.end : Math.min(positionOf(round, phase), clock.end);
+    const start = from && history.playable ? Math.min(positionOf(from.round, from.phase), target) : target;
+    if (capped) {
+      const place = (names, name) => (name === null ? null : names.indexOf(name));
+      Object.assign(this, { channel: place(history.channels, channel), buyer: place(history.buyers, buyer), inspecting: buyer !== null });
+      this.ledger.element.open = table;
+      clock.cap = target;
+      clock.hurry(target - start);
+    }
+    clock.seek(start);
+    if (start < target) clock.toggle();
   }
 
   destroy() {
-    this.ticket = this.history = null;
+    this.ticket = this.history = this.recording = null;
     this.clock.stop();
     this.lifetime.abort();
     this.map.observer.disconnect();
@@ -99,34 +118,38 @@ export class Player {
     const witness = (atEnd && history.witnessOf.get(history.buyers[buyer])) || null;
     const settled = phase === PROPOSALS ? round - 1 : round;
     const capped = clock.cap < clock.end || Boolean(history.unfinished);
-    return { round, phase, phased, settled, channel, buyer, witness, atEnd, capped };
+    return { round, phase, phased: phased && history.playable, settled, channel, buyer, witness, atEnd, capped };
   }
 
   draw() {
     const { history } = this;
     if (!history) return;
     const view = this.view();
-    this.counter.textContent = `Round ${amount(view.round)}${view.capped ? "" : ` of ${amount(history.rounds)}`}`;
+    const rounds = `Round ${amount(view.round)}${view.capped ? "" : ` of ${amount(history.rounds)}`}`;
+    this.counter.textContent = history.playable ? rounds : `The outcome of ${history.mechanism}`;
     this.phases.forEach((chip, phase) => chip.classList.toggle("sm-now", phase === view.phase));
-    this.caption.textContent = explainRound(history, view.round, view.phase, view.channel);
+    this.caption.textContent = history.playable ? explainRound(history, view.round, view.phase, view.channel) : "";
     this.sellers.draw(history, view);
     this.figures.draw(history, view);
+    this.ledger.draw(history, view);
     this.transport.draw();
     if (this.inspecting) this.inspector.draw(history, view);
     this.drawPanels(view);
     this.map.draw(history, view, (channel) => this.sellers.anchor(channel, this.map.element));
-    Object.assign(this.root.dataset, { round: view.round, phase: view.phase, phased: view.phased, run: history.checksum });
+    Object.assign(this.root.dataset, { round: view.round, phase: view.phase, phased: view.phased, playable: history.playable, run: history.checksum });
   }
 
   // These hold buttons, so they are rebuilt only when they change.
   drawPanels(view) {
     const { history } = this;
-    const state = [history, view.channel, view.atEnd, view.phased, this.inspecting];
+    const state = [history, view.channel, view.atEnd, view.phased, this.inspecting, this.clock.cap];
     if (state.every((part, index) => part === this.panelState?.[index])) return;
     this.panelState = state;
     const select = (buyer) => this.select(buyer);
     fill(this.legend, legendEntries(history, view));
     if (this.inspecting) fill(this.story, this.inspector.element);
-    else fill(this.story, view.atEnd ? verdictCard(history, select) : introCard(history, select, this.map.onMove && history.movable));
+    else if (view.atEnd) fill(this.story, verdictCard(history, select));
+    // A lesson does its own introducing.
+    else fill(this.story, this.clock.cap === Infinity && introCard(history, select, this.map.onMove && history.movable));
   }
 }

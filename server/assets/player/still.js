@@ -1,12 +1,12 @@
 // One final outcome on a map, for setting mechanisms side by side.
 
 import { button, fill, html } from "./dom.js";
-import { explainWitness } from "./explain.js";
+import { explainHoldings, explainWitness } from "./explain.js";
 import { channelIcon } from "./glyphs.js";
-import { ACCEPTED, ANSWERS, loadHistory } from "./history.js";
+import { ANSWERS, loadHistory } from "./history.js";
 import { legendEntries } from "./legend.js";
 import { MarketMap } from "./map.js";
-import { amount, channelsNamed, counted } from "./words.js";
+import { amount, counted } from "./words.js";
 
 export class Still {
   constructor(root) {
@@ -40,7 +40,7 @@ export class Still {
       button({ "aria-pressed": String(index === channel), title: "Show this channel" }, () => this.show({ channel: index }), channelIcon(index, history.channels.length), name);
     fill(this.channels, chooser(null, "all"), history.channels.map((name, index) => chooser(index, name)));
     fill(this.legend, legendEntries(history, view));
-    fill(this.caption, buyer === null ? verdict(history) : [holdings(history, buyer), witness && explainWitness(history, witness)]);
+    fill(this.caption, buyer === null ? verdict(history) : [explainHoldings(history, buyer), " ", witness && explainWitness(history, witness)]);
     this.map.draw(history, view, () => null);
     this.root.dataset.run = history.checksum;
   }
@@ -50,11 +50,4 @@ function verdict({ stability, buyers }) {
   if (stability.stable) return [html("b", {}, "✓ Stable. "), "No buyer has a better deal."];
   const share = `${amount(stability.blocking_buyers)} of ${counted(buyers.length, "buyer")}`;
   return [html("b", {}, "◆ Not stable. "), `${share} could strike a better deal. Click a buyer.`];
-}
-
-function holdings(history, buyer) {
-  const held = history.channelsOf(buyer, 1, ACCEPTED);
-  if (held.length === 0) return `${history.buyers[buyer]} holds nothing. `;
-  const [value, cost] = [history.value(buyer, held), history.cost(buyer, held, 1)].map(amount);
-  return `${history.buyers[buyer]} pays ${cost} for ${channelsNamed(history.channelNames(held))}, worth ${value} to her. `;
 }

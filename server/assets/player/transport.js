@@ -53,6 +53,7 @@ export class Transport {
     const label = clock.playing ? "Pause" : "Play";
     // Replacing what is under the pointer in every frame would swallow the click.
     if (this.play.textContent !== label) fill(this.play, picture(label), label);
+    this.play.disabled = clock.first === clock.last;
     this.scrubber.max = Math.floor(clock.last / 3) + 1;
     this.scrubber.value = clock.round;
     if (this.shownSpeed !== clock.speed) this.speed.selectedIndex = this.shownSpeed = clock.speed;

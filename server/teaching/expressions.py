@@ -1,0 +1,106 @@
+"""The small language of lesson files: facts of runs, arithmetic and comparisons.
+
+It looks like Python, and Python's parser reads it, but nothing is ever executed as code.
+`run.welfare`-style attributes are figures; `run.holds('A')`-style calls are the other facts.
+"""
+
+import ast
+import operator
+import re
+from collections.abc import Callable, Mapping
+from itertools import pairwise
+from typing import Any
+
+from spectrum_market.market.errors import InputError, located, quoted, unknown
+from spectrum_market.market.wording import amount, listed
+from spectrum_market.server.teaching.facts import FUNCTIONS, Facts
+
+_LONGEST = 500
+_ARITHMETIC: dict[type, Callable[[float, float], float]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+}
+_COMPARISONS: dict[type, Callable[[Any, Any], bool]] = {
+    ast.Eq: operator.eq,
+    ast.NotEq: operator.ne,
+    ast.Lt: operator.lt,
+    ast.LtE: operator.le,
+    ast.Gt: operator.gt,
+    ast.GtE: operator.ge,
+    ast.In: lambda item, items: item in items,
+}
+
+Runs = Mapping[str, Facts]
+
+
+def evaluate(expression: str, runs: Runs) -> Any:
+    with located(quoted(expression)):
+        if len(expression) > _LONGEST:
+            raise InputError(f"is longer than {_LONGEST} characters")
+        try:
+            return _value(ast.parse(" ".join(expression.split()), mode="eval").body, runs)
+        except InputError:
+            raise
+        except (
+            SyntaxError,
+            ValueError,
+            TypeError,
+            ArithmeticError,
+            RecursionError,
+            MemoryError,
+        ) as error:
+            raise InputError(f"cannot be worked out: {error}") from None
+
+
+def fill_in(text: str, runs: Runs) -> str:
+    """Replace each {expression} in the text by its value."""
+
+    def worded(match: re.Match[str]) -> str:
+        value = evaluate(match[1], runs)
+        if isinstance(value, list):
+            return listed(list(map(str, value))) or "none"
+        return amount(value) if isinstance(value, float) or type(value) is int else str(value)
+
+    return re.sub(r"\{([^{}]*)\}", worded, text.strip())
+
+
+def _value(node: ast.expr, runs: Runs) -> Any:
+    match node:
+        case ast.Constant(value=str() | int() | float() as constant) if len(repr(constant)) < 210:
+            return constant
+        case ast.List(elts=items):
+            return [_value(item, runs) for item in items]
+        case ast.Attribute(value=ast.Name(id=run), attr=name):
+            return _run(run, runs).figure(name)
+        case ast.Call(func=ast.Attribute(value=ast.Name(id=run), attr=name), keywords=[]):
+            if name not in FUNCTIONS:
+                raise InputError(unknown("function", name, FUNCTIONS))
+            return getattr(_run(run, runs), name)(*(_value(part, runs) for part in node.args))
+        case ast.UnaryOp(op=ast.Not(), operand=inner):
+            return not _value(inner, runs)
+        case ast.UnaryOp(op=ast.USub(), operand=inner):
+            return -float(_value(inner, runs))
+        case ast.BoolOp(op=joint, values=parts):
+            return (all if isinstance(joint, ast.And) else any)([_value(p, runs) for p in parts])
+        case ast.BinOp(left=left, op=sign, right=right) if type(sign) in _ARITHMETIC:
+            return _ARITHMETIC[type(sign)](float(_value(left, runs)), float(_value(right, runs)))
+        case ast.Compare(left=left, ops=signs) if all(type(s) in _COMPARISONS for s in signs):
+            sides = (_without_rounding(_value(side, runs)) for side in (left, *node.comparators))
+            return all(
+                _COMPARISONS[type(s)](*pair) for s, pair in zip(signs, pairwise(sides), strict=True)
+            )
+    raise InputError(
+        f"{quoted(ast.unparse(node))} is not something that a lesson can ask; put ids in quotes"
+    )
+
+
+def _run(name: str, runs: Runs) -> Facts:
+    if name not in runs:
+        raise InputError(unknown("run", name, runs))
+    return runs[name]
+
+
+def _without_rounding(value: Any) -> Any:
+    return round(value, 9) if isinstance(value, float) else value

@@ -1,0 +1,104 @@
+"""A market in which a person decides for one buyer. Each move replays it from the start."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from spectrum_market.agents.student import StudentBuyer
+from spectrum_market.market.limits import Limits
+from spectrum_market.market.outcome import Outcome
+from spectrum_market.market.wording import amount, listed
+from spectrum_market.model.spectrum_model import SpectrumModel
+from spectrum_market.scenarios.scenario import Scenario
+from spectrum_market.server.recording import record_model
+from spectrum_market.server.simulation import Progress, rehearse
+
+GAME_LIMITS = Limits(buyers=200, channels=12, bids=50_000, place=" in a game")
+
+
+@dataclass(frozen=True)
+class Moves:
+    """Each turn is a bundle and the number of rounds for which she offers it."""
+
+    turns: tuple[tuple[tuple[str, ...], int], ...] = ()
+    handed_over: bool = False
+
+    def undone(self) -> "Moves":
+        return Moves(self.turns if self.handed_over else self.turns[:-1])
+
+
+@dataclass(frozen=True, eq=False)
+class Position:
+    moves: Moves
+    recording: str
+    panel: dict[str, Any]
+
+
+def play(scenario: Scenario, seat: int, moves: Moves, progress: Progress) -> Position:
+    scenario.market.check_within(GAME_LIMITS)
+    name, straightforward = scenario.market.buyers[seat], rehearse(scenario, progress)
+    picks = [bundle for bundle, rounds in moves.turns for _ in range(rounds)]
+    model = SpectrumModel(
+        scenario, buyer_class={name: partial(StudentBuyer, picks=picks)}, record_agents=False
+    )
+    while model.running and (moves.handed_over or model.round < len(picks)):
+        progress(f"Playing round {model.round:,}")
+        model.step()
+    recording = record_model(scenario.name, model, student=seat, unfinished=model.running)
+    panel = _panel(model, model.buyers[seat], seat)
+    if not model.running:
+        panel["ending"] = _ending(model.outcome, straightforward, seat)
+    return Position(moves, recording, panel | {"moved": moves != Moves()})
+
+
+def _panel(model: SpectrumModel, student: StudentBuyer, seat: int) -> dict[str, Any]:
+    market, payments = model.market, student.payments
+    bids = [
+        {"channels": [market.channels[channel] for channel in bundle], "value": value}
+        for bundle, value in market.valuations.bids(seat)
+    ]
+    answers = dict.fromkeys(student.proposal, "✕ rejected") | dict.fromkeys(
+        student.holdings, "✓ accepted"
+    )
+    return {
+        "name": student.name,
+        "round": model.round + 1,
+        "channels": [
+            {
+                "name": name,
+                "worth": student.value([name]),
+                "payment": payment,
+                "answer": answers.get(name, ""),
+            }
+            for name, payment in payments.items()
+        ],
+        "bids": bids,
+        "additive": bool(market.valuations.additive[seat]),
+        "proposal": list(student.proposal),
+        "ending": None,
+    }
+
+
+def _ending(own: Outcome, straightforward: Outcome, seat: int) -> dict[str, Any]:
+    def column(outcome: Outcome) -> list[str]:
+        held = [
+            c for c, holds in zip(own.market.channels, outcome.holds[:, seat], strict=True) if holds
+        ]
+        return [
+            listed(held) or "none",
+            amount(outcome.payments[:, seat].sum()),
+            amount(outcome.utilities[seat]),
+        ]
+
+    lead = float(own.utilities[seat] - straightforward.utilities[seat])
+    if amount(lead) == "0":
+        verdict = "You did exactly as well as the automatic buyer."
+    else:
+        way = "better" if lead > 0 else "worse"
+        verdict = f"You did {amount(abs(lead))} {way} than the automatic buyer."
+    return {
+        "rows": list(
+            zip(("Channels", "Paid", "Utility"), column(own), column(straightforward), strict=True)
+        ),
+        "verdict": verdict if own.converged else f"The market was stopped unconverged. {verdict}",
+    }

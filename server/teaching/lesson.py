@@ -1,0 +1,98 @@
+"""A lesson made ready: its markets run, its numbers filled in and its claims checked."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from spectrum_market.market.errors import InputError, located, quoted, unknown
+from spectrum_market.mechanisms.result import run_mechanism
+from spectrum_market.scenarios.loading import bundled_names, load_scenario, with_overrides
+from spectrum_market.scenarios.scenario import with_market
+from spectrum_market.server.limits import DASHBOARD_LIMITS
+from spectrum_market.server.recording import record_model, record_outcome
+from spectrum_market.server.simulation import Progress, played_model
+from spectrum_market.server.teaching.expressions import Runs, evaluate, fill_in
+from spectrum_market.server.teaching.facts import Facts
+from spectrum_market.server.teaching.lesson_file import LessonFile, Moment, RunEntry, StopEntry
+
+_PHASES = ("propose", "answer", "raise")
+
+
+@dataclass(frozen=True)
+class Stop:
+    ask_at: dict[str, Any]  # a cue for the player, with the name of its run
+    question: str
+    choices: list[str]
+    right: int
+    play_to: dict[str, Any]
+    explanation: str
+
+
+@dataclass(frozen=True, eq=False)
+class Lesson:
+    file: LessonFile
+    recordings: dict[str, str]
+    titles: dict[str, str]
+    stops: list[Stop]
+
+
+def prepare_lesson(file: LessonFile, progress: Progress) -> Lesson:
+    """Refuses a lesson whose text would not be true of its runs."""
+    runs, recordings, titles, stops = {}, {}, {}, []
+    with located(file.name):
+        for name, run in file.entry.runs.items():
+            with located(f"runs.{name}"):
+                runs[name], recordings[name] = _perform(name, run, progress)
+                titles[name] = fill_in(run.title, runs)
+        before = Moment(run=next(iter(runs)), round=1, phase="propose")
+        for number, entry in enumerate(file.entry.stops, 1):
+            with located(f"stop {number}"):
+                stops.append(_stop(entry, entry.ask_at or before, runs))
+            before = entry.play_to
+    return Lesson(file, recordings, titles, stops)
+
+
+def _perform(name: str, run: RunEntry, progress: Progress) -> tuple[Facts, str]:
+    if run.market is None and run.scenario not in bundled_names():
+        raise InputError(unknown("scenario", run.scenario, bundled_names()))
+    asked = with_overrides(
+        load_scenario(run.scenario if run.market is None else run.market), run.settings
+    )
+    scenario = with_market(asked, asked.build_market(DASHBOARD_LIMITS))
+    if run.mechanism == "matching":
+        model = played_model(scenario, progress)
+        return Facts(model.result(), asked.settings, model.offers_frame()), record_model(
+            name, model
+        )
+    result = run_mechanism(run.mechanism, scenario.market, scenario.settings, progress)
+    return Facts(result, asked.settings, None), record_outcome(name, result, scenario.settings)
+
+
+def _stop(entry: StopEntry, ask_at: Moment, runs: Runs) -> Stop:
+    right = [k for k, choice in enumerate(entry.choices) if evaluate(choice.right_if, runs)]
+    if len(right) != 1:
+        raise InputError(f"exactly one choice should be right for these runs, but {len(right)} are")
+    if not evaluate(entry.claim, runs):
+        raise InputError(f"its claim {quoted(entry.claim)} is false for these runs")
+    return Stop(
+        _cue(ask_at, runs),
+        fill_in(entry.question, runs),
+        [fill_in(choice.text, runs) for choice in entry.choices],
+        right[0],
+        _cue(entry.play_to, runs),
+        fill_in(entry.explanation, runs),
+    )
+
+
+def _cue(moment: Moment, runs: Runs) -> dict[str, Any]:
+    if moment.run not in runs:
+        raise InputError(unknown("run", moment.run, runs))
+    facts = runs[moment.run]
+    last = max(facts.figure("rounds"), 1)
+    number = last if moment.round == "end" else evaluate(str(moment.round), runs)
+    if number not in range(1, last + 1):
+        raise InputError(f"the run {moment.run!r} has rounds 1 to {last}, not {quoted(number)}")
+    if moment.channel is not None:
+        facts.holders(moment.channel)
+    if moment.buyer is not None:
+        facts.holds(moment.buyer)
+    return moment.model_dump() | {"round": int(number), "phase": _PHASES.index(moment.phase)}

@@ -1,0 +1,78 @@
+"""The schema of a lesson file, and the lessons that ship with the package."""
+
+from dataclasses import dataclass
+from importlib.resources import files
+from typing import Any, Literal
+
+from pydantic import Field
+
+from spectrum_market.market.errors import located
+from spectrum_market.market.rules import Schema, Whole
+from spectrum_market.mechanisms.registry import DEFAULT_MECHANISM
+from spectrum_market.scenarios.documents import check_format, parse_toml, validate
+from spectrum_market.scenarios.files import File
+
+LESSON_FORMAT = 1
+
+
+class RunEntry(Schema):
+    title: str = ""
+    scenario: str = "paper"  # a bundled name; ignored if there is a market
+    market: dict[str, Any] | None = None
+    settings: dict[str, Any] = Field(default_factory=dict)
+    mechanism: str = DEFAULT_MECHANISM
+
+
+class Moment(Schema):
+    run: str
+    round: Whole | str = "end"  # a number, "end", or an expression
+    phase: Literal["propose", "answer", "raise"] = "answer"
+    channel: str | None = None
+    buyer: str | None = None
+    table: bool = False
+
+
+class Choice(Schema):
+    text: str
+    right_if: str
+
+
+class StopEntry(Schema):
+    ask_at: Moment | None = None  # by default, where the stop before ended
+    question: str
+    choices: list[Choice] = Field(min_length=2, max_length=6)
+    play_to: Moment
+    explanation: str
+    claim: str = "True"  # what the explanation asserts besides the right choice
+
+
+class LessonEntry(Schema):
+    format: Whole = LESSON_FORMAT
+    title: str
+    summary: str = ""
+    runs: dict[str, RunEntry] = Field(min_length=1, max_length=8)
+    stops: list[StopEntry] = Field(min_length=1, max_length=30)
+
+
+@dataclass(frozen=True, eq=False)
+class LessonFile:
+    name: str
+    text: str
+    entry: LessonEntry
+
+
+def read_lesson(file: File) -> LessonFile:
+    with located(file.name):
+        document = parse_toml(file.text().content)
+        check_format(document, LESSON_FORMAT)
+        return LessonFile(file.name, file.text().content, validate(LessonEntry, document))
+
+
+def bundled_lessons() -> dict[str, LessonFile]:
+    """By name, in the order of the numbers that start their files' names."""
+    found = sorted((files(__package__) / "lessons").iterdir(), key=lambda file: file.name)
+    names = (file.name.partition("-")[2] for file in found)
+    return {
+        name.removesuffix(".toml"): read_lesson(File(name, file.read_bytes()))
+        for name, file in zip(names, found, strict=True)
+    }

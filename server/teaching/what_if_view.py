@@ -1,0 +1,123 @@
+"""Change a value, a reserve or a conflict, and see what that changes."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import solara
+
+from spectrum_market.market.limits import Limits
+from spectrum_market.market.market import Market
+from spectrum_market.market.wording import amount, listed
+from spectrum_market.mechanisms.registry import DEFAULT_MECHANISM, MECHANISMS
+from spectrum_market.mechanisms.result import Result, run_mechanism
+from spectrum_market.server.background import Report, use_job
+from spectrum_market.server.recording import record_outcome
+from spectrum_market.server.settings_panel import SettingsPanel
+from spectrum_market.server.tab import Tab
+from spectrum_market.server.warm_up import await_warm_up
+from spectrum_market.server.widgets import Box, ComparisonTable, MarketEditor, Pane, Status
+
+WHAT_IF_LIMITS = Limits(buyers=12, channels=8, bids=3100, place=" for what-if")
+
+_FIGURES = {
+    "social_welfare": "Welfare",
+    "total_payment": "Payments",
+    "blocking_buyers": "Buyers with a better deal",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Contrast:
+    recordings: tuple[str, str]
+    editor: dict[str, Any]
+    rows: list[list[str]]
+
+
+@solara.component
+def WhatIfView(tab: Tab) -> None:
+    link = tab.link
+    mechanism = link.option("left") if link.option("left") in MECHANISMS else DEFAULT_MECHANISM
+
+    def work(report: Report) -> Contrast:
+        await_warm_up(report)
+        before = tab.catalogue.open(replace(link, edits=()))
+        before.market.check_within(WHAT_IF_LIMITS)
+        pair = before, tab.catalogue.open(link)
+        old, new = (run_mechanism(mechanism, s.market, s.settings, report) for s in pair)
+        first, second = (
+            record_outcome(before.name, result, before.settings) for result in (old, new)
+        )
+        return Contrast((first, second), _editor(pair[1].market), changes(old, new))
+
+    job = use_job(work, [link, tab.catalogue])
+    contrast = job.value
+    with Box("sm-body"):
+        with Box("sm-sidebar"):
+            SettingsPanel(tab)
+        with Box("sm-main"):
+            Status(activity=job.activity, problem=job.problem and f"Not run: {job.problem}")
+            if contrast is not None and not job.problem:
+                with Box("sm-panes"):
+                    for side, recording in zip(
+                        ("Before", "After"), contrast.recordings, strict=True
+                    ):
+                        Pane(
+                            side=side.lower(),
+                            title=side,
+                            mechanisms=MECHANISMS,
+                            mechanism=mechanism,
+                            recording=recording,
+                            event_choose=lambda name: tab.go(link.with_option("left", name)),
+                        )
+                advice = (
+                    "Nothing in the outcome changed."
+                    if link.edits
+                    else "Change a value, a reserve or a conflict on the right."
+                )
+                ComparisonTable(
+                    header=["What changed", "Before", "After"],
+                    rows=contrast.rows,
+                    notes=[] if contrast.rows else [advice],
+                    activity="",
+                )
+        if contrast is not None:
+            MarketEditor(
+                market=contrast.editor, event_edit=lambda edit: tab.go(link.with_edit(*edit))
+            )
+
+
+def changes(before: Result, after: Result) -> list[list[str]]:
+    old, new = _described(before), _described(after)
+    return [[what, old[what], new[what]] for what in old if old[what] != new[what]]
+
+
+def _described(result: Result) -> dict[str, str]:
+    outcome, row = result.outcome, result.to_row()
+    lines = {"Converged": "yes" if result.converged else "no"}
+    lines |= {label: amount(row[key]) for key, label in _FIGURES.items()}
+    for j, name in enumerate(outcome.market.buyers):
+        held = listed([outcome.market.channels[i] for i in np.flatnonzero(outcome.holds[:, j])])
+        deal = f"{held} for {amount(outcome.payments[:, j].sum())}" if held else "nothing"
+        lines[f"Buyer {name}"] = f"holds {deal}; utility {amount(outcome.utilities[j])}"
+    return lines | {
+        f"Seller {name}": f"earns {amount(total)}"
+        for name, total in outcome.seller_utilities.items()
+    }
+
+
+def _editor(market: Market) -> dict[str, Any]:
+    buyers, channels = range(len(market.buyers)), range(len(market.channels))
+    return {
+        "buyers": market.buyers,
+        "channels": market.channels,
+        "reserves": market.reserves.tolist(),
+        "bids": [
+            [
+                [", ".join(market.channels[i] for i in bundle), value]
+                for bundle, value in market.valuations.bids(j)
+            ]
+            for j in buyers
+        ],
+        "rivals": [[market.interference.rivals(i, j).tolist() for j in buyers] for i in channels],
+    }

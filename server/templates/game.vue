@@ -1,0 +1,75 @@
+<template>
+  <section class="sm-card sm-game">
+    <h2>You are {{ game.name }}</h2>
+    <template v-if="game.ending">
+      <h3>The market has stopped</h3>
+      <table class="sm-table sm-ending">
+        <tr><th></th><th>You</th><th>Automatic buyer</th></tr>
+        <tr v-for="row in game.ending.rows"><td v-for="cell in row">{{ cell }}</td></tr>
+      </table>
+      <p><b>{{ game.ending.verdict }}</b></p>
+      <p class="sm-footnote">In your seat in the same market, she always asks for the bundle that gains most: the straightforward strategy.</p>
+    </template>
+    <template v-else>
+      <p>Round {{ game.round }}: tick the channels to ask for.</p>
+      <table class="sm-table">
+        <tr><th>Channel</th><th>Worth alone</th><th>Offer</th><th>Last round</th></tr>
+        <tr v-for="channel in game.channels" :key="channel.name">
+          <td><label><input v-model="picked" type="checkbox" :value="channel.name" :aria-label="`Channel ${channel.name}`" /> {{ channel.name }}</label></td>
+          <td>{{ amount(channel.worth) }}</td>
+          <td>{{ amount(channel.payment) }}</td>
+          <td>{{ channel.answer }}</td>
+        </tr>
+      </table>
+      <p class="sm-pick">Worth {{ amount(worth) }} − cost {{ amount(cost(picked)) }} = <b>gain {{ amount(worth - cost(picked)) }}</b></p>
+      <div class="sm-row">
+        <button type="button" class="sm-primary" @click="offer([picked, 1])">{{ picked.length ? "Ask for these" : "Ask for nothing" }}</button>
+        <button type="button" @click="offer([picked, 10])">…for 10 rounds</button>
+      </div>
+      <table v-if="!game.additive" class="sm-table">
+        <tr><th>Your best bundles</th><th>Worth</th><th>Cost</th><th>Gain</th></tr>
+        <tr v-for="bid in best">
+          <td><button type="button" class="sm-link" title="Tick these" @click="picked = [...bid.channels]">{{ bid.channels.join(", ") }}</button></td>
+          <td>{{ amount(bid.value) }}</td>
+          <td>{{ amount(cost(bid.channels)) }}</td>
+          <td>{{ amount(bid.value - cost(bid.channels)) }}</td>
+        </tr>
+      </table>
+      <button type="button" @click="hand_over()">Let the automatic buyer finish</button>
+    </template>
+    <div class="sm-row">
+      <button type="button" :disabled="!game.moved" @click="undo()">Undo</button>
+      <button type="button" @click="leave()">Another seat</button>
+    </div>
+  </section>
+</template>
+
+<script>
+module.exports = {
+  data: () => ({ picked: [], amount: String }),
+  async created() {
+    this.picked = [...this.game.proposal];
+    this.amount = (await import(`${location.origin}/static/assets/player/words.js`)).amount;
+  },
+  watch: {
+    game() {
+      this.picked = [...this.game.proposal];
+    },
+  },
+  computed: {
+    worth() {
+      const within = this.game.bids.filter((bid) => bid.channels.every((channel) => this.picked.includes(channel)));
+      return within.reduce((worth, { value }) => (this.game.additive ? worth + value : Math.max(worth, value)), 0);
+    },
+    best() {
+      const gain = (bid) => bid.value - this.cost(bid.channels);
+      return [...this.game.bids].sort((one, other) => gain(other) - gain(one)).slice(0, 7);
+    },
+  },
+  methods: {
+    cost(names) {
+      return this.game.channels.reduce((total, { name, payment }) => total + (names.includes(name) ? payment : 0), 0);
+    },
+  },
+};
+</script>

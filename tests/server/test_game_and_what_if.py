@@ -1,0 +1,77 @@
+import pytest
+from playwright.sync_api import expect
+
+from spectrum_market import load_scenario, run
+from spectrum_market.scenarios.edits import apply_edits
+from spectrum_market.server.teaching.game import Moves, play
+from tests.markets import document_of
+
+
+@pytest.mark.parametrize("seat", range(3))
+def test_handing_over_at_once_is_the_straightforward_strategy(seat):
+    ending = play(load_scenario("toy"), seat, Moves(handed_over=True), lambda *_: None).panel[
+        "ending"
+    ]
+    utility = str((1, 12, 11)[seat])
+    assert ending["rows"][-1] == ("Utility", utility, utility)
+
+
+def test_a_student_plays_undoes_and_beats_the_automatic_buyer(open_tab):
+    tab = open_tab("scenario=stranded")
+    tab.press("Be a buyer")
+    tab.press("Play C")
+    panel = tab.page.locator(".sm-game")
+    tab.page.get_by_label("Channel 1", exact=True).check()
+    expect(panel).to_contain_text("Worth 7.5 − cost 1 = gain 6.5")
+    tab.press("…for 10 rounds")
+    expect(panel).to_contain_text("Round 11:")
+    expect(tab.player).to_have_attribute("data-round", "10")
+    tab.page.click('[data-buyer="0"]')
+    assert "secret" in tab.text(".sm-inspector")
+    assert "19.5" not in tab.text(".sm-root")
+    tab.press("Undo")
+    expect(panel).to_contain_text("Round 1:")
+
+    # By sitting out B's fight with A, she keeps her offer low.
+    for turn in (1, 2):
+        tab.press("…for 10 rounds")
+        expect(panel).to_contain_text(f"Round {10 * turn + 1}:")
+    tab.press("Let the automatic buyer finish")
+    expect(panel).to_contain_text("better than the automatic buyer")
+    _, paid, utility = (
+        row.locator("td").all_inner_texts() for row in panel.locator("tr").all()[1:]
+    )
+    assert (float(paid[1]) + float(utility[1]), utility[2]) == (7.5, "0")
+    tab.press("Undo")
+    expect(panel).to_contain_text("Round 21:")
+    tab.press("…for 10 rounds")
+    expect(panel).to_contain_text("exactly as well")
+
+
+def test_edits_are_the_same_as_editing_the_file():
+    document = document_of("no-stable-outcome")
+    document["buyers"][0]["bids"][0]["value"] = 9
+    document["channels"][0] = {"id": "1", "reserve": 0.5, "conflicts": []}
+    edits = ["value:0:0:9", "reserve:0:0.5", "conflict:0:1:0:0"]
+    edited = apply_edits(load_scenario("no-stable-outcome").market, edits)
+    assert document_of(edited) == document_of(document)
+    assert run(edited).to_dict() == run(document).to_dict()
+    assert list(apply_edits(edited, ["conflict:0:0:1:1"]).conflict_graph("1").edges) == [("X", "Y")]
+
+
+def test_what_if_shows_what_each_kind_of_edit_changes(open_tab):
+    tab = open_tab("scenario=stranded&view=what-if", ready=".sm-editor")
+    changes = tab.page.locator(".sm-comparison")
+    tab.page.get_by_label("B–C").uncheck()
+    expect(changes).to_contain_text("holds 1 for 1; utility 6.5")
+    tab.enter("Reserve of channel 1", 8)
+    expect(changes).not_to_contain_text("Buyer C")
+    tab.enter("Values of buyer", "C")
+    tab.enter("Value of 1", "much")
+    expect(tab.page.get_by_role("alert")).to_contain_text("'much' should be a number")
+    tab.enter("Value of 1", 30)
+    expect(changes).to_contain_text("holds 1 for 8; utility 22")
+    tab.press("Undo 3 changes")
+    expect(changes).to_contain_text("Change a value")
+    tab.enter("Scenario", "paper")
+    expect(tab.page.get_by_role("alert")).to_contain_text("80 buyers for what-if is past the limit")
