@@ -1,6 +1,7 @@
 """The buyer: she proposes a bundle, and raises her payment wherever she is rejected."""
 
 from collections.abc import Iterable
+from itertools import compress
 from numbers import Integral
 from typing import Any
 
@@ -9,6 +10,7 @@ from spectrum_market.market.arrays import Flags
 from spectrum_market.market.errors import InputError, quoted
 
 _MOST_STEPS = 10**9
+_WHOLE = (int, Integral)  # the first is the quick test
 
 
 class Buyer(Trader):
@@ -25,7 +27,7 @@ class Buyer(Trader):
 
     def choose_bundle(self) -> Iterable[str]:
         """The channels to propose to: those that maximise her utility at her payments."""
-        return [self.market.channels[channel] for channel in self._book.best_bundle(self._index)]
+        return list(compress(self.market.channels, self._book.best_bundle(self._index)))
 
     def choose_raise(self, channel: str) -> int:
         """By how many steps to raise her payment for a channel that has just rejected her."""
@@ -43,12 +45,12 @@ class Buyer(Trader):
         """Algorithm 1, lines 25 to 29."""
         for channel in self._book.rejecting(self._index):
             steps = self.choose_raise(self.market.channels[channel])
-            if not isinstance(steps, int | Integral) or not 0 <= steps <= _MOST_STEPS:
+            if not isinstance(steps, _WHOLE) or not 0 <= steps <= _MOST_STEPS:
                 raise InputError(
                     f"buyer {self.name!r}: choose_raise should return a whole number "
                     f"from 0 to {_MOST_STEPS:,}, not {quoted(steps)}"
                 )
-            self._book.raises[channel, self._index] += steps
+            self._book.add_steps(self._index, channel, steps)
 
     def value(self, channels: Iterable[str]) -> float:
         """What a set of channels is worth to her."""
@@ -57,7 +59,7 @@ class Buyer(Trader):
     @property
     def payments(self) -> dict[str, float]:
         """What she would offer for each channel now."""
-        prices = self._book.prices(self._index).tolist()
+        prices = self._book.prices(self._index)
         return dict(zip(self.market.channels, prices, strict=True))
 
     @property
@@ -73,7 +75,7 @@ class Buyer(Trader):
     @property
     def utility(self) -> float:
         """Her value for her holdings less her payments for them, after the last full round."""
-        return float(self.model.outcome.utilities[self._index])
+        return self.model.outcome.utilities.item(self._index)
 
     def _named(self, flags: Flags) -> tuple[str, ...]:
         return tuple(self.market.channels[channel] for channel in flags.nonzero()[0])

@@ -34,7 +34,7 @@ class Seller(Trader):
             with located(f"seller {self.name!r}: choose_buyers"):
                 chosen = self.market.buyer_indices(names)
                 for buyer in chosen:
-                    if self._book.offers[index, buyer] < 0.0:
+                    if self._book.offers.item(index, buyer) < 0.0:
                         name = self.market.buyers[buyer]
                         raise InputError(f"buyer {name!r} did not propose to channel {channel!r}")
             self._book.answer(index, chosen)

@@ -3,11 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from spectrum_market.market.arrays import Floats, Indices, Integers
 from spectrum_market.market.compiled import inner_kernel
 from spectrum_market.market.ties import TIE, draw
-from spectrum_market.market.valuations import Valuations
+from spectrum_market.market.valuations import Valuations, channels_in
+
+_BLOCK = 64
 
 
 class Recall(NamedTuple):
@@ -40,8 +43,11 @@ def demand(
     first_bid = valuations.bid_starts[buyer]
     ceilings = recall.ceilings[first_bid : valuations.bid_starts[buyer + 1]]
     winner, best, runner_up = -1, 0.0, -1.0 - slack
-    for place in range(len(ceilings)):
-        if ceilings[place] >= bar:
+    for block in range(0, len(ceilings), _BLOCK):
+        contenders = _flags_at_least(ceilings[block : block + _BLOCK], bar)
+        while contenders:
+            place = block + trailing_zeros(contenders)
+            contenders &= contenders - 1
             ceilings[place] = utility = _utility(valuations, first_bid + place, prices)
             runner_up = max(runner_up, min(best, utility))
             if utility > best:
@@ -61,11 +67,19 @@ def demand(
 
 
 @inner_kernel
+def _flags_at_least(amounts: Floats, bar: float) -> int:
+    """A bit for each amount that reaches the bar. With no branch, this loop is vectorised."""
+    flags = 0
+    for place in range(len(amounts)):
+        flags |= (amounts[place] >= bar) << place
+    return flags
+
+
+@inner_kernel
 def _utility(valuations: Valuations, bid: int, prices: Floats) -> float:
-    bundle = valuations.bid_bundles[bid]
     cost = 0.0
-    for slot in range(valuations.bundle_starts[bundle], valuations.bundle_starts[bundle + 1]):
-        cost += prices[valuations.bundle_channels[slot]]
+    for channel in channels_in(valuations, valuations.bid_bundles[bid]):
+        cost += prices[channel]
     return valuations.bid_values[bid] - cost
 
 

@@ -21,6 +21,25 @@ def _outranks(ranks: Integers, lot: int, one: int, other: int) -> bool:
     return ranks[one] != _OUT and draw(lot, one) > draw(lot, other)
 
 
+@inner_kernel
+def _best_neighbour(
+    starts: Integers, neighbours: Indices, ranks: Integers, lot: int, buyer: int
+) -> int:
+    """The best of a buyer and her neighbours. The first loop has no branch to mispredict."""
+    around = neighbours[starts[buyer] : starts[buyer + 1]]
+    peak, best, tied = buyer, ranks[buyer], False
+    for rival in around:
+        rank = ranks[rival]
+        tied |= rank == best
+        peak += (rival - peak) & -(rank > best)
+        best = max(best, rank)
+    if tied:
+        for rival in around:
+            if _outranks(ranks, lot, int(rival), peak):
+                peak = int(rival)
+    return peak
+
+
 @kernel
 def choose_greedy(
     starts: Integers, neighbours: Indices, offers: Floats, lot: int, accepted: Flags
@@ -35,7 +54,7 @@ def choose_greedy(
     for buyer in range(buyers):
         accepted[buyer] = False
         score = offers[buyer] / (starts[buyer + 1] - starts[buyer] + 1)
-        ranks[buyer] = rank_of(score) if score >= 0.0 else _OUT
+        ranks[buyer] = max(rank_of(score), _OUT)  # a negative score has a negative rank
 
     path = np.empty(buyers, np.int64)
     for origin in range(buyers):
@@ -45,18 +64,15 @@ def choose_greedy(
             if ranks[buyer] == _OUT:
                 depth -= 1
                 continue
-            peak = buyer
-            for slot in range(starts[buyer], starts[buyer + 1]):
-                if _outranks(ranks, lot, int(neighbours[slot]), peak):
-                    peak = neighbours[slot]
+            peak = _best_neighbour(starts, neighbours, ranks, lot, buyer)
             if peak != buyer:
                 depth += 1
                 path[depth] = peak
                 continue
             accepted[buyer] = True
             ranks[buyer] = _OUT
-            for slot in range(starts[buyer], starts[buyer + 1]):
-                ranks[neighbours[slot]] = _OUT
+            for rival in neighbours[starts[buyer] : starts[buyer + 1]]:
+                ranks[rival] = _OUT
 
 
 @kernel

@@ -1,10 +1,12 @@
 """The state of Algorithm 1, shared by its two drivers: the Mesa agents and the fused loop."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from spectrum_market.market.arrays import Floats, Integers
-from spectrum_market.market.compiled import inner_kernel
-from spectrum_market.market.demand import demand, fresh_recall
+from spectrum_market.market.arrays import Flags, Floats, Integers
+from spectrum_market.market.compiled import inner_kernel, kernel
+from spectrum_market.market.demand import Recall, demand, fresh_recall
 from spectrum_market.market.errors import InputError
 from spectrum_market.market.limits import MAX_ROUNDS
 from spectrum_market.market.market import Market
@@ -12,6 +14,7 @@ from spectrum_market.market.outcome import Outcome
 from spectrum_market.market.rules import SELLER_RULES, Rules
 from spectrum_market.market.seller_choice import NO_OFFER, choose, too_hard
 from spectrum_market.market.ties import buyer_lot, seller_lot
+from spectrum_market.market.valuations import Valuations
 
 
 @inner_kernel
@@ -19,6 +22,33 @@ def fill_prices(reserves: Floats, step: float, raises: Integers, buyer: int, out
     """The buyer's payments. They are kept as whole steps, so a step of 0.1 never drifts."""
     for channel in range(len(reserves)):
         out[channel] = reserves[channel] + raises[channel, buyer] * step
+
+
+class _Wishes(NamedTuple):
+    prices: list[list[float]]  # [buyer][channel]
+    bundles: list[list[bool]]
+
+
+@kernel
+def _wishes(
+    valuations: Valuations,
+    recall: Recall,
+    reserves: Floats,
+    step: float,
+    raises: Integers,
+    seed: int,
+    round_number: int,
+) -> tuple[Floats, Flags]:
+    channels, buyers = raises.shape
+    prices, bundles = np.empty((buyers, channels)), np.zeros((buyers, channels), np.bool_)
+    chosen = np.empty(channels, np.uint32)
+    for buyer in range(buyers):
+        fill_prices(reserves, step, raises, buyer, prices[buyer])
+        lot = buyer_lot(seed, round_number, buyer)
+        count, _, _ = demand(valuations, recall, buyer, prices[buyer], lot, chosen)
+        for channel in chosen[:count]:
+            bundles[buyer, channel] = True
+    return prices, bundles
 
 
 class OrderBook:
@@ -34,28 +64,47 @@ class OrderBook:
         self.raises = np.zeros(shape, dtype=np.int64)
         self.offers = np.full(shape, NO_OFFER)  # the payment proposed, before this round's raise
         self.accepted = np.zeros(shape, dtype=np.bool_)
+        self._wishes: _Wishes | None = None
+        self._rejections: dict[int, list[int]] | None = None
 
-    def prices(self, buyer: int) -> Floats:
-        prices = np.empty(len(self.market.channels))
-        fill_prices(self.market.reserves, self.rules.step, self.raises, buyer, prices)
-        return prices
+    def begin_round(self) -> None:
+        self.round += 1
+        self._wishes = None
 
-    def best_bundle(self, buyer: int) -> list[int]:
-        """The buyer's rule, at her current payments."""
-        chosen = np.empty(len(self.market.channels), dtype=np.uint32)
-        lot = buyer_lot(self.rules.seed, self.round, buyer)
-        count, _, _ = demand(
-            self.market.valuations, self.recall, buyer, self.prices(buyer), lot, chosen
-        )
-        return sorted(chosen[:count].tolist())
+    def prices(self, buyer: int) -> list[float]:
+        return self._current_wishes().prices[buyer]
+
+    def best_bundle(self, buyer: int) -> list[bool]:
+        """The buyer's rule at her current payments: for each channel, whether she wants it."""
+        return self._current_wishes().bundles[buyer]
+
+    def _current_wishes(self) -> _Wishes:
+        """One call for all buyers costs less than a few buyers' calls into compiled code."""
+        if self._wishes is None:
+            market, rules = self.market, self.rules
+            arrays = _wishes(
+                market.valuations,
+                self.recall,
+                market.reserves,
+                rules.step,
+                self.raises,
+                rules.seed,
+                self.round,
+            )
+            self._wishes = _Wishes(*(array.tolist() for array in arrays))
+        return self._wishes
 
     def post(self, buyer: int, channels: list[int]) -> None:
         """Replace the buyer's proposal."""
-        self.offers[:, buyer] = NO_OFFER
-        if channels:
-            prices = self.prices(buyer)
-            for channel in channels:
-                self.offers[channel, buyer] = prices[channel]
+        prices, offers = self.prices(buyer), [NO_OFFER] * len(self.offers)
+        for channel in channels:
+            offers[channel] = prices[channel]
+        self.offers[:, buyer] = offers
+        self._rejections = None
+
+    def add_steps(self, buyer: int, channel: int, steps: int) -> None:
+        self.raises[channel, buyer] += steps
+        self._wishes = None
 
     def best_proposers(self, channel: int) -> list[int]:
         """The seller's rule, on this round's offers."""
@@ -70,13 +119,17 @@ class OrderBook:
         """Accept `buyers` on the channel and reject its other proposers."""
         self.accepted[channel] = False
         self.accepted[channel, buyers] = True
+        self._rejections = None
 
     def rejecting(self, buyer: int) -> list[int]:
         """The channels that rejected the buyer in this round."""
-        offers, answers = self.offers[:, buyer].tolist(), self.accepted[:, buyer].tolist()
-        return [
-            channel for channel, offer in enumerate(offers) if offer >= 0 and not answers[channel]
-        ]
+        if self._rejections is None:
+            self._rejections = {}
+            for rejected, channel in np.argwhere(
+                ((self.offers >= 0.0) & ~self.accepted).T
+            ).tolist():
+                self._rejections.setdefault(rejected, []).append(channel)
+        return self._rejections.get(buyer, [])
 
     def outcome(self) -> Outcome:
         """The matching as it stands. It has converged once a round ends with no rejection."""

@@ -61,7 +61,7 @@ class SpectrumModel(Model):
         """Play one round. Once the market has stopped, a step changes nothing."""
         if not self.running:
             return
-        self._book.round += 1
+        self._book.begin_round()
         self.buyers.do("propose")
         self.sellers.do("respond")
         self.buyers.do("raise_payments")
