@@ -2,13 +2,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint
+.PHONY: run test lint bench
 
 run: $(VENV)/.has-run
 	$(BIN)/spectrum-market dashboard $(ARGS)
 
 test: $(VENV)/.has-test
 	$(BIN)/pytest $(ARGS)
+
+bench: $(VENV)/.has-test
+	$(BIN)/python -m benchmarks $(ARGS)
 
 # mypy and import-linter cannot follow the folder mapping of an editable install,
 # so they read the package as a wheel lays it out.

@@ -114,7 +114,9 @@ def best_deviations(outcome: Outcome) -> Deviations:
     market = outcome.market
     holds, payments = np.ascontiguousarray(outcome.holds), np.ascontiguousarray(outcome.payments)
     prices, clashes = _entry_prices(market.interference, market.reserves, holds, payments)
-    utilities, bundles = _best_responses(market.valuations, fresh_recall(market.valuations), prices)
+    utilities, bundles = _best_responses(
+        market.valuations, fresh_recall(*holds.shape[::-1]), prices
+    )
     return Deviations(prices, bundles, utilities - outcome.utilities, clashes)
 
 

@@ -3,25 +3,37 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
-from spectrum_market.market.arrays import Floats, Indices, Integers
+from spectrum_market.market.arrays import Flags, Floats, Indices, Integers
 from spectrum_market.market.compiled import inner_kernel
 from spectrum_market.market.ties import TIE, draw
 from spectrum_market.market.valuations import Valuations, channels_in
 
-_BLOCK = 64
+_SHORTLIST = 8
 
 
 class Recall(NamedTuple):
-    """What earlier queries learned. It stays true as long as no price falls."""
+    """Each buyer's shortlist: her best few bids when she last looked at them all.
 
-    ceilings: Floats  # for each bid, its utility when last worked out
-    favourites: Integers  # for each buyer, her last best bid
+    As long as no price falls, no other bid can gain her more than her `cutoff`. A query reads
+    only the shortlist until her best on it sinks to that.
+    """
+
+    cutoffs: Floats
+    values: Floats  # [buyer, place]
+    members: Flags  # [buyer, place, channel]
+    bids: Integers  # scratch for one buyer, as are the utilities
+    utilities: Floats
 
 
-def fresh_recall(valuations: Valuations) -> Recall:
-    return Recall(valuations.bid_values.copy(), np.full(len(valuations.additive), -1, np.int64))
+def fresh_recall(buyers: int, channels: int) -> Recall:
+    return Recall(
+        np.full(buyers, np.inf),
+        np.zeros((buyers, _SHORTLIST)),
+        np.zeros((buyers, _SHORTLIST, channels), dtype=np.bool_),
+        np.zeros(_SHORTLIST + 1, dtype=np.int64),
+        np.zeros(_SHORTLIST + 1),
+    )
 
 
 @inner_kernel
@@ -37,42 +49,63 @@ def demand(
         return _additive_demand(valuations, buyer, prices, lot, chosen)
 
     slack = TIE * valuations.top_values[buyer]
-    favourite = recall.favourites[buyer]
-    # Her last favourite sets a bar that most bids could not clear even at older, lower prices.
-    bar = (max(_utility(valuations, favourite, prices), 0.0) if favourite >= 0 else 0.0) - slack
-    first_bid = valuations.bid_starts[buyer]
-    ceilings = recall.ceilings[first_bid : valuations.bid_starts[buyer + 1]]
-    winner, best, runner_up = -1, 0.0, -1.0 - slack
-    for block in range(0, len(ceilings), _BLOCK):
-        contenders = _flags_at_least(ceilings[block : block + _BLOCK], bar)
-        while contenders:
-            place = block + trailing_zeros(contenders)
-            contenders &= contenders - 1
-            ceilings[place] = utility = _utility(valuations, first_bid + place, prices)
-            runner_up = max(runner_up, min(best, utility))
-            if utility > best:
-                winner, best = first_bid + place, utility
-    recall.favourites[buyer] = winner
-    tied = runner_up >= best - slack
-    if tied:
-        winner = _luckiest_bid(valuations, buyer, prices, lot, best - slack)
-    if winner < 0:
-        return 0, best, tied
+    place, best, runner_up = _best_on_shortlist(recall, buyer, prices)
+    if recall.cutoffs[buyer] >= best - slack:
+        _draw_up_shortlist(valuations, recall, buyer, prices)
+        place, best, runner_up = _best_on_shortlist(recall, buyer, prices)
 
-    bundle = valuations.bid_bundles[winner]
-    first, end = valuations.bundle_starts[bundle], valuations.bundle_starts[bundle + 1]
-    for slot in range(first, end):
-        chosen[slot - first] = valuations.bundle_channels[slot]
-    return end - first, best, tied
+    count, tied = 0, runner_up >= best - slack
+    if tied:
+        bid = _luckiest_bid(valuations, buyer, prices, lot, best - slack)
+        if bid >= 0:
+            for member in channels_in(valuations, valuations.bid_bundles[bid]):
+                chosen[count] = member
+                count += 1
+    elif place >= 0:
+        for channel in range(len(prices)):
+            chosen[count] = channel
+            count += recall.members[buyer, place, channel]
+    return count, best, tied
 
 
 @inner_kernel
-def _flags_at_least(amounts: Floats, bar: float) -> int:
-    """A bit for each amount that reaches the bar. With no branch, this loop is vectorised."""
-    flags = 0
-    for place in range(len(amounts)):
-        flags |= (amounts[place] >= bar) << place
-    return flags
+def _best_on_shortlist(recall: Recall, buyer: int, prices: Floats) -> tuple[int, float, float]:
+    """The best place (-1 for buying nothing) and the two best utilities, with no branches."""
+    winner, best, runner_up = -1, 0.0, -np.inf
+    for place in range(_SHORTLIST):
+        cost = 0.0
+        for channel in range(len(prices)):
+            cost += prices[channel] * recall.members[buyer, place, channel]
+        utility = recall.values[buyer, place] - cost
+        runner_up = max(runner_up, min(best, utility))
+        winner += (place - winner) * (utility > best)
+        best = max(best, utility)
+    return winner, best, runner_up
+
+
+@inner_kernel
+def _draw_up_shortlist(valuations: Valuations, recall: Recall, buyer: int, prices: Floats) -> None:
+    bids, utilities = recall.bids, recall.utilities
+    for place in range(_SHORTLIST + 1):
+        bids[place], utilities[place] = -1, -np.inf
+    # Backwards, because generated lists end with the large bundles, which are mostly the best.
+    for bid in range(valuations.bid_starts[buyer + 1] - 1, valuations.bid_starts[buyer] - 1, -1):
+        utility, place = _utility(valuations, bid, prices), _SHORTLIST
+        if utility > utilities[place] and valuations.bid_values[bid] > 0.0:
+            while place > 0 and utility > utilities[place - 1]:
+                bids[place], utilities[place] = bids[place - 1], utilities[place - 1]
+                place -= 1
+            bids[place], utilities[place] = bid, utility
+
+    recall.cutoffs[buyer] = utilities[_SHORTLIST]
+    for place in range(_SHORTLIST):
+        recall.values[buyer, place] = -np.inf
+        for channel in range(len(prices)):
+            recall.members[buyer, place, channel] = False
+        if bids[place] >= 0:
+            recall.values[buyer, place] = valuations.bid_values[bids[place]]
+            for member in channels_in(valuations, valuations.bid_bundles[bids[place]]):
+                recall.members[buyer, place, member] = True
 
 
 @inner_kernel

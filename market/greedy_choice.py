@@ -9,21 +9,21 @@ import numpy as np
 
 from spectrum_market.market.arrays import Flags, Floats, Indices, Integers
 from spectrum_market.market.compiled import inner_kernel, kernel
-from spectrum_market.market.ties import draw, rank_of
+from spectrum_market.market.ties import Lots, lot_for, rank_of
 
-_OUT = -1
+_OUT, _WON = -1, -2
 
 
 @inner_kernel
-def _outranks(ranks: Integers, lot: int, one: int, other: int) -> bool:
+def _outranks(ranks: Integers, lots: Lots, one: int, other: int) -> bool:
     if ranks[one] != ranks[other]:
         return bool(ranks[one] > ranks[other])
-    return ranks[one] != _OUT and draw(lot, one) > draw(lot, other)
+    return ranks[one] != _OUT and lot_for(lots, one) > lot_for(lots, other)
 
 
 @inner_kernel
 def _best_neighbour(
-    starts: Integers, neighbours: Indices, ranks: Integers, lot: int, buyer: int
+    starts: Integers, neighbours: Indices, ranks: Integers, lots: Lots, buyer: int
 ) -> int:
     """The best of a buyer and her neighbours. The first loop has no branch to mispredict."""
     around = neighbours[starts[buyer] : starts[buyer + 1]]
@@ -35,49 +35,58 @@ def _best_neighbour(
         best = max(best, rank)
     if tied:
         for rival in around:
-            if _outranks(ranks, lot, int(rival), peak):
+            if _outranks(ranks, lots, int(rival), peak):
                 peak = int(rival)
     return peak
 
 
-@kernel
+@inner_kernel
 def choose_greedy(
-    starts: Integers, neighbours: Indices, offers: Floats, lot: int, accepted: Flags
+    starts: Integers,
+    neighbours: Indices,
+    offers: Floats,
+    lots: Lots,
+    accepted: Flags,
+    scratch: tuple[Integers, Integers],
 ) -> None:
     """The paper's rule, with each buyer's degree in the channel's whole graph.
 
     A proposer who outranks all her neighbours still in play is accepted whatever happens
     elsewhere. Climbing to such local peaks gives the greedy set without sorting.
+
+    On entry, `accepted` may flag any buyers who do not conflict, such as the last round's winners.
+    Every conflict involves someone else, so climbs need to start only from the others.
     """
-    buyers = len(offers)
-    ranks = np.empty(buyers, np.int64)
-    for buyer in range(buyers):
-        accepted[buyer] = False
+    ranks, path = scratch
+    for buyer in range(len(offers)):
         score = offers[buyer] / (starts[buyer + 1] - starts[buyer] + 1)
         ranks[buyer] = max(rank_of(score), _OUT)  # a negative score has a negative rank
 
-    path = np.empty(buyers, np.int64)
-    for origin in range(buyers):
+    for origin in range(len(offers)):
+        if (ranks[origin] < 0) | accepted[origin]:
+            continue
         path[0], depth = origin, 0
         while depth >= 0:
             buyer = path[depth]
-            if ranks[buyer] == _OUT:
+            if ranks[buyer] < 0:
                 depth -= 1
                 continue
-            peak = _best_neighbour(starts, neighbours, ranks, lot, buyer)
+            peak = _best_neighbour(starts, neighbours, ranks, lots, buyer)
             if peak != buyer:
                 depth += 1
                 path[depth] = peak
                 continue
-            accepted[buyer] = True
-            ranks[buyer] = _OUT
+            ranks[buyer] = _WON
             for rival in neighbours[starts[buyer] : starts[buyer + 1]]:
                 ranks[rival] = _OUT
+            depth -= 1
+    for buyer in range(len(offers)):
+        accepted[buyer] = ranks[buyer] != _OUT
 
 
 @kernel
 def choose_greedy_residual(
-    starts: Integers, neighbours: Indices, offers: Floats, lot: int, accepted: Flags
+    starts: Integers, neighbours: Indices, offers: Floats, lots: Lots, accepted: Flags
 ) -> None:
     """Sakai, Togasaki and Yamazaki's GWMIN: degrees count only the proposers still in play."""
     buyers = len(offers)
@@ -94,37 +103,37 @@ def choose_greedy_residual(
                 degrees[buyer] += offers[neighbours[slot]] >= 0.0
             ranks[buyer] = rank_of(offers[buyer] / (degrees[buyer] + 1))
     for node in range(buyers - 1, 0, -1):
-        _play(bracket, ranks, lot, node)
+        _play(bracket, ranks, lots, node)
 
     while buyers > 0 and ranks[bracket[1]] != _OUT:
         winner = bracket[1]
         accepted[winner] = True
-        _rerank(bracket, ranks, lot, winner, _OUT)
+        _rerank(bracket, ranks, lots, winner, _OUT)
         for slot in range(starts[winner], starts[winner + 1]):
             loser = int(neighbours[slot])
             if ranks[loser] == _OUT:
                 continue
-            _rerank(bracket, ranks, lot, loser, _OUT)
+            _rerank(bracket, ranks, lots, loser, _OUT)
             for onward in range(starts[loser], starts[loser + 1]):
                 relieved = int(neighbours[onward])
                 if ranks[relieved] != _OUT:
                     degrees[relieved] -= 1
                     rank = rank_of(offers[relieved] / (degrees[relieved] + 1))
-                    _rerank(bracket, ranks, lot, relieved, rank)
+                    _rerank(bracket, ranks, lots, relieved, rank)
 
 
 @inner_kernel
-def _play(bracket: Integers, ranks: Integers, lot: int, node: int) -> None:
+def _play(bracket: Integers, ranks: Integers, lots: Lots, node: int) -> None:
     left, right = bracket[2 * node], bracket[2 * node + 1]
-    bracket[node] = left if _outranks(ranks, lot, left, right) else right
+    bracket[node] = left if _outranks(ranks, lots, left, right) else right
 
 
 @inner_kernel
-def _rerank(bracket: Integers, ranks: Integers, lot: int, buyer: int, rank: int) -> None:
+def _rerank(bracket: Integers, ranks: Integers, lots: Lots, buyer: int, rank: int) -> None:
     ranks[buyer] = rank
     node = (len(ranks) + buyer) // 2
     while node >= 1:
-        _play(bracket, ranks, lot, node)
+        _play(bracket, ranks, lots, node)
         if bracket[node] != buyer and rank != _OUT:
             break  # scores only rise, so one who loses here had not won further up
         node //= 2

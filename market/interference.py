@@ -35,6 +35,25 @@ class Interference(NamedTuple):
         targets = self.neighbours[starts[0] : starts[-1]]
         return np.column_stack([sources, targets])[sources < targets]
 
+    def local_order(self) -> Indices:
+        """The buyers in an order in which neighbours on the busiest channel stand close."""
+        from scipy.sparse import csr_array
+        from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+        starts = self.starts[np.ptp(self.starts, axis=1).argmax()]
+        targets = self.neighbours[starts[0] : starts[-1]].astype(np.int32)
+        rows = (starts - starts[0]).astype(np.int32)
+        graph = csr_array((np.ones(len(targets)), targets, rows), shape=(len(rows) - 1,) * 2)
+        return reverse_cuthill_mckee(graph, symmetric_mode=True).astype(np.uint32)
+
+    def renumbered(self, order: Indices) -> "Interference":
+        """The same conflicts, with buyer `order[k]` as buyer `k`."""
+        places = np.argsort(order)
+        pairs = [
+            None if everyone else places[self.pairs(i)] for i, everyone in enumerate(self.exclusive)
+        ]
+        return interference_from_pairs(len(order), pairs)
+
     def conflict_count(self, channel: int) -> int:
         buyers = self.starts.shape[1] - 1
         if self.exclusive[channel]:

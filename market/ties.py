@@ -4,10 +4,12 @@ A lot is a hash of (seed, round, agent, option), not the next number of a runnin
 An outcome therefore does not depend on the order in which agents act, or on who is skipped.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from spectrum_market.market.arrays import Floats, Integers
-from spectrum_market.market.compiled import kernel
+from spectrum_market.market.arrays import Floats, Indices, Integers
+from spectrum_market.market.compiled import inner_kernel, kernel
 
 # Amounts this close, relative to their size, differ only by rounding: 3 * 0.1 ties with 0.3.
 TIE = 1e-13
@@ -32,6 +34,18 @@ def buyer_lot(seed: int, round_number: int, buyer: int) -> int:
 @kernel
 def seller_lot(seed: int, round_number: int, channel: int) -> int:
     return draw(draw(draw(seed, _SELLER), round_number), channel)
+
+
+class Lots(NamedTuple):
+    """One seller's lots in one round, for buyers who may have been renumbered."""
+
+    lot: int
+    buyers: Indices  # each one's place in the market
+
+
+@inner_kernel
+def lot_for(lots: Lots, buyer: int) -> int:
+    return draw(lots.lot, int(lots.buyers[buyer]))
 
 
 @kernel

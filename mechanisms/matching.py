@@ -1,28 +1,40 @@
 """Algorithm 1 of the paper as one compiled loop, over the rules that the Mesa agents call."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from spectrum_market.market.arrays import Flags, Floats, Integers
 from spectrum_market.market.compiled import kernel
 from spectrum_market.market.demand import Recall, demand
-from spectrum_market.market.interference import Interference
 from spectrum_market.market.market import Market
 from spectrum_market.market.outcome import Outcome
 from spectrum_market.market.rules import Rules
-from spectrum_market.market.seller_choice import NO_OFFER, choose, too_hard
+from spectrum_market.market.seller_choice import NO_OFFER, Arena, choose, too_hard
 from spectrum_market.market.ties import buyer_lot, seller_lot
 from spectrum_market.market.valuations import Valuations
 from spectrum_market.mechanisms.order_book import OrderBook, fill_prices
 from spectrum_market.mechanisms.registry import Pulse, no_pulse
 
 # Compiled code cannot be interrupted, so it returns after about this much work to let Ctrl-C in.
-_WORK_PER_CALL = 20_000_000
+_WORK_PER_CALL = 100_000_000
+# From this size, it pays to renumber the buyers so that neighbours are near in memory.
+_RENUMBER_FROM = 4000
 _RUNNING, _CONVERGED = -2, -1
 
 
 def matching(market: Market, rules: Rules, pulse: Pulse = no_pulse) -> Outcome:
     """Propose, accept and raise until nobody is rejected, or for `rules.max_rounds` rounds."""
-    book = OrderBook(market, rules)
+    if len(market.buyers) < _RENUMBER_FROM or len(market.interference.neighbours) == 0:
+        return _play(OrderBook(market, rules), pulse)
+    order = market.interference.local_order()
+    local, back = _play(OrderBook(market.renumbered(order), rules, order), pulse), np.argsort(order)
+    holds, payments = (np.take(array, back, axis=1) for array in (local.holds, local.payments))
+    return replace(local, market=market, holds=holds, payments=payments)
+
+
+def _play(book: OrderBook, pulse: Pulse) -> Outcome:
+    market, rules = book.market, book.rules
     work = book.offers.size + len(market.valuations.bid_values) + 1
     stride = 1 if rules.seller_rule == "exact" else max(1, _WORK_PER_CALL // work)
     state = _RUNNING
@@ -31,7 +43,7 @@ def matching(market: Market, rules: Rules, pulse: Pulse = no_pulse) -> Outcome:
         book.round, state = _play_rounds(
             market.valuations,
             book.recall,
-            market.interference,
+            book.arena,
             market.reserves,
             rules.step,
             book.seller_rule,
@@ -50,7 +62,7 @@ def matching(market: Market, rules: Rules, pulse: Pulse = no_pulse) -> Outcome:
 def _play_rounds(
     valuations: Valuations,
     recall: Recall,
-    interference: Interference,
+    arena: Arena,
     reserves: Floats,
     step: float,
     seller_rule: int,
@@ -75,7 +87,7 @@ def _play_rounds(
             if settled_buyers[buyer]:
                 continue
             fill_prices(reserves, step, raises, buyer, prices)
-            lot = buyer_lot(seed, round_number, buyer)
+            lot = buyer_lot(seed, round_number, int(arena.buyers[buyer]))
             count, _, tied = demand(valuations, recall, buyer, prices, lot, chosen)
             settled_buyers[buyer] = not tied
             for slot in range(count):
@@ -91,7 +103,7 @@ def _play_rounds(
                 continue
             lot = seller_lot(seed, round_number, channel)
             answers = accepted[channel]
-            if not choose(seller_rule, interference, channel, offers[channel], lot, answers):
+            if not choose(seller_rule, arena, channel, offers[channel], lot, answers):
                 return round_number, channel
             before = rejections
             for buyer in range(buyers):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spectrum_market.market.arrays import Flags, Floats, Integers
+from spectrum_market.market.arrays import Flags, Floats, Indices, Integers
 from spectrum_market.market.compiled import inner_kernel, kernel
 from spectrum_market.market.demand import Recall, demand, fresh_recall
 from spectrum_market.market.errors import InputError
@@ -12,7 +12,7 @@ from spectrum_market.market.limits import MAX_ROUNDS
 from spectrum_market.market.market import Market
 from spectrum_market.market.outcome import Outcome
 from spectrum_market.market.rules import SELLER_RULES, Rules
-from spectrum_market.market.seller_choice import NO_OFFER, choose, too_hard
+from spectrum_market.market.seller_choice import NO_OFFER, choose, make_arena, too_hard
 from spectrum_market.market.ties import buyer_lot, seller_lot
 from spectrum_market.market.valuations import Valuations
 
@@ -54,12 +54,14 @@ def _wishes(
 class OrderBook:
     """Payments, proposals and answers in the current round, indexed `[channel, buyer]`."""
 
-    def __init__(self, market: Market, rules: Rules) -> None:
+    def __init__(self, market: Market, rules: Rules, numbers: Indices | None = None) -> None:
+        """`numbers` are the buyers' numbers for drawing lots, if they are not their places."""
         _check_step(market, rules.step)
         shape = len(market.channels), len(market.buyers)
         self.market, self.rules = market, rules
         self.seller_rule = SELLER_RULES.index(rules.seller_rule)
-        self.recall = fresh_recall(market.valuations)
+        self.arena = make_arena(market.interference, numbers)
+        self.recall = fresh_recall(*shape[::-1])
         self.round = 0
         self.raises = np.zeros(shape, dtype=np.int64)
         self.offers = np.full(shape, NO_OFFER)  # the payment proposed, before this round's raise
@@ -108,10 +110,10 @@ class OrderBook:
 
     def best_proposers(self, channel: int) -> list[int]:
         """The seller's rule, on this round's offers."""
-        chosen = np.empty(len(self.market.buyers), dtype=np.bool_)
+        chosen = np.zeros(len(self.market.buyers), dtype=np.bool_)
         lot = seller_lot(self.rules.seed, self.round, channel)
         offers = self.offers[channel]
-        if not choose(self.seller_rule, self.market.interference, channel, offers, lot, chosen):
+        if not choose(self.seller_rule, self.arena, channel, offers, lot, chosen):
             raise too_hard(self.market.channels[channel])
         return np.flatnonzero(chosen).tolist()
 

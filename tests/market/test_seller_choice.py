@@ -9,7 +9,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from spectrum_market import InputError, run
 from spectrum_market.market.interference import interference_from_pairs
 from spectrum_market.market.rules import SELLER_RULES
-from spectrum_market.market.seller_choice import NO_OFFER, choose
+from spectrum_market.market.seller_choice import NO_OFFER, choose, make_arena
 from spectrum_market.market.ties import seller_lot
 from tests import transcription
 from tests.markets import subsets
@@ -18,9 +18,10 @@ from tests.markets import subsets
 def chosen(rule, graph, offers, lot=0):
     pairs = np.array(graph.edges, dtype=np.int64).reshape(-1, 2)
     interference = interference_from_pairs(len(graph), [pairs])
-    accepted = np.ones(len(graph), dtype=bool)
+    earlier = nx.maximal_independent_set(graph, seed=0) if len(graph) and lot % 2 else []
+    accepted = np.isin(np.arange(len(graph)), earlier)
     row = np.array([offers.get(buyer, NO_OFFER) for buyer in range(len(graph))], dtype=float)
-    assert choose(SELLER_RULES.index(rule), interference, 0, row, lot, accepted)
+    assert choose(SELLER_RULES.index(rule), make_arena(interference), 0, row, lot, accepted)
     return set(np.flatnonzero(accepted).tolist())
 
 

@@ -74,6 +74,14 @@ def test_pausing_for_interrupts_changes_nothing(monkeypatch):
     assert run("paper").to_dict() == whole
 
 
+@pytest.mark.parametrize("rule", SELLER_RULES)
+def test_renumbering_buyers_for_speed_changes_nothing(rule, monkeypatch):
+    markets = ["paper", *(random_market(seed, most_buyers=15) for seed in range(60))]
+    plain = [run(market, seller_rule=rule).to_dict() for market in markets]
+    monkeypatch.setattr(matching, "_RENUMBER_FROM", 0)
+    assert [run(market, seller_rule=rule).to_dict() for market in markets] == plain
+
+
 def test_a_step_that_could_never_finish_is_refused():
     with pytest.raises(InputError, match="a step of 1e-12 needs more than 10,000,000 rounds"):
         run("paper", step=1e-12)
