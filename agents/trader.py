@@ -1,11 +1,26 @@
 """What buyers and sellers have in common."""
 
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import count
 from typing import Any
+from weakref import WeakKeyDictionary
 
+from mesa import Agent
 from mesa.experimental.continuous_space import ContinuousSpaceAgent
 
 from spectrum_market.market.market import Market
 from spectrum_market.mechanisms.order_book import OrderBook
+
+
+class _IdCounters(WeakKeyDictionary[Any, Iterator[int]]):
+    def __getitem__(self, model: Any) -> Iterator[int]:
+        return self.setdefault(model, count(1))
+
+
+# Mesa 3.3 counts agent ids in a dict keyed by model, which keeps every model alive for good.
+if isinstance(getattr(Agent, "_ids", None), defaultdict):
+    Agent._ids = _IdCounters(Agent._ids)
 
 
 class Trader(ContinuousSpaceAgent):

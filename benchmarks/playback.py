@@ -1,4 +1,4 @@
-"""The dashboard in headless Chromium: rounds really drawn each second, and the wait for a change."""
+"""The dashboard in headless Chromium: rounds drawn each second, and the wait for a change."""
 
 import sys
 from statistics import median

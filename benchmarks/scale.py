@@ -1,8 +1,9 @@
 """Ten times the buyers at the paper's density: building, matching and auditing."""
 
 import resource
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
+import sys
+import tracemalloc
+from functools import partial
 
 from benchmarks.measuring import best_time, print_header, print_row
 from spectrum_market import run
@@ -10,38 +11,24 @@ from spectrum_market import run
 SIZES = (1000, 10_000, 100_000)
 
 
-def peak_megabytes() -> float:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-
-
-def measure(buyers: int) -> tuple[int, float, float, float]:
-    def work() -> int:
-        return run("paper", buyers=buyers, area=2000 * (buyers / 80) ** 0.5).to_row()["rounds"]
-
-    import scipy.sparse.csgraph  # noqa: F401 (loaded code should not count as the market's memory)
-
-    run("paper").to_row()
-    idle, rounds = peak_megabytes(), work()
-    peak = peak_megabytes()
-    return rounds, best_time(3, work), peak - idle, peak
+def rounds_for(buyers: int) -> int:
+    return run("paper", buyers=buyers, area=2000 * (buyers / 80) ** 0.5).to_row()["rounds"]
 
 
 def main() -> None:
-    print_header("buyers", "rounds", "seconds", "MB above idle", "peak MB of the process")
+    print_header("buyers", "rounds", "seconds", "peak MB allocated")
     before = None
     for buyers in SIZES:
-        with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
-            rounds, seconds, added, peak = fresh.submit(measure, buyers).result()
-        growth = (
-            [f" (×{seconds / before[0]:.1f})", f" (×{added / before[1]:.1f})"]
-            if before
-            else ["", ""]
-        )
-        print_row(
-            f"{buyers:,}",
-            rounds,
-            f"{seconds:.2f}{growth[0]}",
-            f"{added:.0f}{growth[1]}",
-            f"{peak:.0f}",
-        )
-        before = seconds, added
+        seconds = best_time(3, partial(rounds_for, buyers))
+        tracemalloc.start()
+        rounds, megabytes = rounds_for(buyers), tracemalloc.get_traced_memory()[1] / 2**20
+        tracemalloc.stop()
+        cells = [f"{seconds:.2f}", f"{megabytes:.0f}"]
+        if before:
+            cells[0] += f" (×{seconds / before[0]:.1f})"
+            cells[1] += f" (×{megabytes / before[1]:.1f})"
+        print_row(f"{buyers:,}", rounds, *cells)
+        before = seconds, megabytes
+    unit = 2**20 if sys.platform == "darwin" else 2**10
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
+    print(f"\nThe process peaked at {peak:.0f} MB.")

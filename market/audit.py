@@ -196,7 +196,9 @@ def _best_responses(valuations: Valuations, recall: Recall, prices: Floats) -> t
         for channel in range(channels):
             own_prices[channel] = prices[channel, buyer]
         # Any of her best bundles is a witness, so any lot will do.
-        count, utilities[buyer], _ = demand(valuations, recall, buyer, own_prices, buyer, chosen)
+        count, utilities[buyer], _ = demand(
+            valuations, buyer, recall, buyer, own_prices, buyer, chosen
+        )
         for slot in range(count):
             bundles[chosen[slot], buyer] = True
     return utilities, bundles

@@ -19,6 +19,11 @@ def kernel(function: Function) -> Function:
     return _compile(function)
 
 
+def long_kernel(function: Function) -> Function:
+    """A kernel that lets other threads run. A short one would only wait to get its turn back."""
+    return _compile(function, nogil=True)
+
+
 def inner_kernel(function: Function) -> Function:
     """A kernel for hot loops, which may not allocate arrays.
 
@@ -36,7 +41,7 @@ def _compile(function: Function, **options: bool | str) -> Function:
     # Numba's cache notices edits to a kernel's own file, but not to the kernels it calls from
     # other files. It names its files after __qualname__, so we put those sources in the name.
     function.__qualname__ += f"_{_fingerprint(function):08x}"
-    jit = partial(numba.njit, function, nogil=True, error_model="numpy", **options)
+    jit = partial(numba.njit, function, error_model="numpy", **options)
     try:
         return cast(Function, jit(cache=True))
     except RuntimeError:  # no folder is writable, so every process compiles for itself

@@ -20,8 +20,9 @@ class Recall(NamedTuple):
     """
 
     cutoffs: Floats
-    values: Floats  # [buyer, place]
-    members: Flags  # [buyer, place, channel]
+    slacks: Floats  # how close two of her utilities must be to tie
+    values: Floats  # [row, place]
+    members: Flags  # [row, place, channel]
     bids: Integers  # scratch for one buyer, as are the utilities
     utilities: Floats
 
@@ -29,6 +30,7 @@ class Recall(NamedTuple):
 def fresh_recall(buyers: int, channels: int) -> Recall:
     return Recall(
         np.full(buyers, np.inf),
+        np.zeros(buyers),
         np.zeros((buyers, _SHORTLIST)),
         np.zeros((buyers, _SHORTLIST, channels), dtype=np.bool_),
         np.zeros(_SHORTLIST + 1, dtype=np.int64),
@@ -38,25 +40,31 @@ def fresh_recall(buyers: int, channels: int) -> Recall:
 
 @inner_kernel
 def demand(
-    valuations: Valuations, recall: Recall, buyer: int, prices: Floats, lot: int, chosen: Indices
+    valuations: Valuations,
+    buyer: int,
+    recall: Recall,
+    row: int,
+    prices: Floats,
+    lot: int,
+    chosen: Indices,
 ) -> tuple[int, float, bool]:
     """Write the channels that maximise the buyer's utility to the front of `chosen`.
 
     Her options are her bids worth more than 0, and buying nothing. Returns the number of
-    channels, the best utility, and whether `lot` had to break a tie.
+    channels, the best utility, and whether `lot` had to break a tie. `row` is hers in `recall`.
     """
     if valuations.additive[buyer]:
         return _additive_demand(valuations, buyer, prices, lot, chosen)
 
-    slack = TIE * valuations.top_values[buyer]
-    place, best, runner_up = _best_on_shortlist(recall, buyer, prices)
-    if recall.cutoffs[buyer] >= best - slack:
-        _draw_up_shortlist(valuations, recall, buyer, prices)
-        place, best, runner_up = _best_on_shortlist(recall, buyer, prices)
+    place, best, runner_up = _best_on_shortlist(recall, row, prices)
+    if recall.cutoffs[row] >= best - recall.slacks[row]:
+        _draw_up_shortlist(valuations, buyer, recall, row, prices)
+        place, best, runner_up = _best_on_shortlist(recall, row, prices)
 
-    count, tied = 0, runner_up >= best - slack
+    floor = best - recall.slacks[row]
+    count, tied = 0, runner_up >= floor
     if tied:
-        bid = _luckiest_bid(valuations, buyer, prices, lot, best - slack)
+        bid = _luckiest_bid(valuations, buyer, prices, lot, floor)
         if bid >= 0:
             for member in channels_in(valuations, valuations.bid_bundles[bid]):
                 chosen[count] = member
@@ -64,19 +72,19 @@ def demand(
     elif place >= 0:
         for channel in range(len(prices)):
             chosen[count] = channel
-            count += recall.members[buyer, place, channel]
+            count += recall.members[row, place, channel]
     return count, best, tied
 
 
 @inner_kernel
-def _best_on_shortlist(recall: Recall, buyer: int, prices: Floats) -> tuple[int, float, float]:
+def _best_on_shortlist(recall: Recall, row: int, prices: Floats) -> tuple[int, float, float]:
     """The best place (-1 for buying nothing) and the two best utilities, with no branches."""
     winner, best, runner_up = -1, 0.0, -np.inf
     for place in range(_SHORTLIST):
         cost = 0.0
         for channel in range(len(prices)):
-            cost += prices[channel] * recall.members[buyer, place, channel]
-        utility = recall.values[buyer, place] - cost
+            cost += prices[channel] * recall.members[row, place, channel]
+        utility = recall.values[row, place] - cost
         runner_up = max(runner_up, min(best, utility))
         winner += (place - winner) * (utility > best)
         best = max(best, utility)
@@ -84,7 +92,9 @@ def _best_on_shortlist(recall: Recall, buyer: int, prices: Floats) -> tuple[int,
 
 
 @inner_kernel
-def _draw_up_shortlist(valuations: Valuations, recall: Recall, buyer: int, prices: Floats) -> None:
+def _draw_up_shortlist(
+    valuations: Valuations, buyer: int, recall: Recall, row: int, prices: Floats
+) -> None:
     bids, utilities = recall.bids, recall.utilities
     for place in range(_SHORTLIST + 1):
         bids[place], utilities[place] = -1, -np.inf
@@ -97,15 +107,16 @@ def _draw_up_shortlist(valuations: Valuations, recall: Recall, buyer: int, price
                 place -= 1
             bids[place], utilities[place] = bid, utility
 
-    recall.cutoffs[buyer] = utilities[_SHORTLIST]
+    recall.slacks[row] = TIE * valuations.top_values[buyer]
+    recall.cutoffs[row] = utilities[_SHORTLIST]
     for place in range(_SHORTLIST):
-        recall.values[buyer, place] = -np.inf
+        recall.values[row, place] = -np.inf
         for channel in range(len(prices)):
-            recall.members[buyer, place, channel] = False
+            recall.members[row, place, channel] = False
         if bids[place] >= 0:
-            recall.values[buyer, place] = valuations.bid_values[bids[place]]
+            recall.values[row, place] = valuations.bid_values[bids[place]]
             for member in channels_in(valuations, valuations.bid_bundles[bids[place]]):
-                recall.members[buyer, place, member] = True
+                recall.members[row, place, member] = True
 
 
 @inner_kernel

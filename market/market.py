@@ -1,13 +1,13 @@
 """A market: its buyers and channels, their values and conflicts, and the sellers' reserves."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from spectrum_market.market.arrays import Floats, Indices
+from spectrum_market.market.arrays import Floats
 from spectrum_market.market.errors import InputError, unknown
 from spectrum_market.market.interference import Interference
 from spectrum_market.market.limits import MAX_CONFLICTS, Limits, check_limit
@@ -54,16 +54,6 @@ class Market:
         limits.check_size(len(self.buyers), len(self.channels))
         limits.check_conflicts(len(self.interference.neighbours) // 2)
         limits.check_bids(len(self.valuations.bid_values))
-
-    def renumbered(self, order: Indices) -> "Market":
-        """The same market, with buyer `order[k]` as buyer `k`."""
-        return replace(
-            self,
-            buyers=tuple(self.buyers[buyer] for buyer in order.tolist()),
-            valuations=self.valuations.renumbered(order),
-            interference=self.interference.renumbered(order),
-            positions=self.positions[order],
-        )
 
     def buyer_index(self, buyer: str) -> int:
         return self.buyer_indices([buyer])[0]

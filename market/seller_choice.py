@@ -23,16 +23,16 @@ class Arena(NamedTuple):
     """What the sellers' rules work with."""
 
     interference: Interference
-    buyers: Indices  # each buyer's number for the drawing of lots
+    buyers: Indices  # each buyer's place in the market, if `interference` is renumbered
     climbing: tuple[Integers, Integers]  # scratch
 
 
-def make_arena(interference: Interference, numbers: Indices | None = None) -> Arena:
+def make_arena(interference: Interference, order: Indices | None = None) -> Arena:
     count = interference.starts.shape[1] - 1
     climbing = np.empty(count, dtype=np.int64), np.empty(count, dtype=np.int64)
-    return Arena(
-        interference, np.arange(count, dtype=np.uint32) if numbers is None else numbers, climbing
-    )
+    if order is None:
+        return Arena(interference, np.arange(count, dtype=np.uint32), climbing)
+    return Arena(interference.renumbered(order), order, climbing)
 
 
 @kernel

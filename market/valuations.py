@@ -37,19 +37,6 @@ class Valuations(NamedTuple):
         for bid in range(self.bid_starts[buyer], self.bid_starts[buyer + 1]):
             yield self.bundle(self.bid_bundles[bid]), float(self.bid_values[bid])
 
-    def renumbered(self, order: Indices) -> "Valuations":
-        """The same valuations, with buyer `order[k]` as buyer `k`."""
-        counts = np.diff(self.bid_starts)[order]
-        starts = starts_of(counts)
-        bids = np.repeat(self.bid_starts[order] - starts[:-1], counts) + np.arange(starts[-1])
-        return self._replace(
-            additive=self.additive[order],
-            top_values=self.top_values[order],
-            bid_starts=starts,
-            bid_bundles=self.bid_bundles[bids],
-            bid_values=self.bid_values[bids],
-        )
-
     def bid_buyers(self) -> Integers:
         return np.repeat(np.arange(len(self.additive)), np.diff(self.bid_starts))
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spectrum_market.market.arrays import Flags, Floats, Integers
-from spectrum_market.market.compiled import inner_kernel
+from spectrum_market.market.compiled import inner_kernel, long_kernel
 from spectrum_market.market.interference import Interference, listed_rivals
 from spectrum_market.market.market import Market
 from spectrum_market.market.ties import draw
@@ -179,7 +179,7 @@ def _mark_useful(valuations: Valuations, worths: Worths, masks: Integers, holds:
                     break
 
 
-@inner_kernel
+@long_kernel
 def _anneal(
     valuations: Valuations,
     interference: Interference,

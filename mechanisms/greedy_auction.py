@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spectrum_market.market.arrays import Flags, Floats, Integers
-from spectrum_market.market.compiled import inner_kernel, kernel
+from spectrum_market.market.compiled import inner_kernel, kernel, long_kernel
 from spectrum_market.market.interference import Interference, listed_rivals
 from spectrum_market.market.limits import check_limit
 from spectrum_market.market.market import Market
@@ -77,7 +77,7 @@ def serve(market: Market, queue: Queue, any_bundle: bool) -> list[tuple[int, int
     return [(place, int(critical[place])) for place in np.flatnonzero(critical > -2).tolist()]
 
 
-@kernel
+@long_kernel
 def _serve(
     valuations: Valuations,
     interference: Interference,

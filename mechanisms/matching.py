@@ -1,11 +1,9 @@
 """Algorithm 1 of the paper as one compiled loop, over the rules that the Mesa agents call."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from spectrum_market.market.arrays import Flags, Floats, Integers
-from spectrum_market.market.compiled import kernel
+from spectrum_market.market.compiled import long_kernel
 from spectrum_market.market.demand import Recall, demand
 from spectrum_market.market.market import Market
 from spectrum_market.market.outcome import Outcome
@@ -25,16 +23,8 @@ _RUNNING, _CONVERGED = -2, -1
 
 def matching(market: Market, rules: Rules, pulse: Pulse = no_pulse) -> Outcome:
     """Propose, accept and raise until nobody is rejected, or for `rules.max_rounds` rounds."""
-    if len(market.buyers) < _RENUMBER_FROM or len(market.interference.neighbours) == 0:
-        return _play(OrderBook(market, rules), pulse)
-    order = market.interference.local_order()
-    local, back = _play(OrderBook(market.renumbered(order), rules, order), pulse), np.argsort(order)
-    holds, payments = (np.take(array, back, axis=1) for array in (local.holds, local.payments))
-    return replace(local, market=market, holds=holds, payments=payments)
-
-
-def _play(book: OrderBook, pulse: Pulse) -> Outcome:
-    market, rules = book.market, book.rules
+    large = len(market.buyers) >= _RENUMBER_FROM and len(market.interference.neighbours) > 0
+    book = OrderBook(market, rules, market.interference.local_order() if large else None)
     work = book.offers.size + len(market.valuations.bid_values) + 1
     stride = 1 if rules.seller_rule == "exact" else max(1, _WORK_PER_CALL // work)
     state = _RUNNING
@@ -58,7 +48,7 @@ def _play(book: OrderBook, pulse: Pulse) -> Outcome:
     return book.outcome()
 
 
-@kernel
+@long_kernel
 def _play_rounds(
     valuations: Valuations,
     recall: Recall,
@@ -87,8 +77,9 @@ def _play_rounds(
             if settled_buyers[buyer]:
                 continue
             fill_prices(reserves, step, raises, buyer, prices)
-            lot = buyer_lot(seed, round_number, int(arena.buyers[buyer]))
-            count, _, tied = demand(valuations, recall, buyer, prices, lot, chosen)
+            number = 0 + arena.buyers[buyer]  # widened to 64 bits
+            lot = buyer_lot(seed, round_number, number)
+            count, _, tied = demand(valuations, number, recall, buyer, prices, lot, chosen)
             settled_buyers[buyer] = not tied
             for slot in range(count):
                 wanted[chosen[slot]] = True

@@ -45,7 +45,7 @@ def _wishes(
     for buyer in range(buyers):
         fill_prices(reserves, step, raises, buyer, prices[buyer])
         lot = buyer_lot(seed, round_number, buyer)
-        count, _, _ = demand(valuations, recall, buyer, prices[buyer], lot, chosen)
+        count, _, _ = demand(valuations, buyer, recall, buyer, prices[buyer], lot, chosen)
         for channel in chosen[:count]:
             bundles[buyer, channel] = True
     return prices, bundles
@@ -54,13 +54,13 @@ def _wishes(
 class OrderBook:
     """Payments, proposals and answers in the current round, indexed `[channel, buyer]`."""
 
-    def __init__(self, market: Market, rules: Rules, numbers: Indices | None = None) -> None:
-        """`numbers` are the buyers' numbers for drawing lots, if they are not their places."""
+    def __init__(self, market: Market, rules: Rules, order: Indices | None = None) -> None:
+        """With an `order`, which only the fused loop uses, column `k` is buyer `order[k]`."""
         _check_step(market, rules.step)
         shape = len(market.channels), len(market.buyers)
         self.market, self.rules = market, rules
         self.seller_rule = SELLER_RULES.index(rules.seller_rule)
-        self.arena = make_arena(market.interference, numbers)
+        self.arena = make_arena(market.interference, order)
         self.recall = fresh_recall(*shape[::-1])
         self.round = 0
         self.raises = np.zeros(shape, dtype=np.int64)
@@ -136,8 +136,9 @@ class OrderBook:
     def outcome(self) -> Outcome:
         """The matching as it stands. It has converged once a round ends with no rejection."""
         converged = self.round > 0 and np.array_equal(self.offers >= 0.0, self.accepted)
-        payments = np.where(self.accepted, self.offers, 0.0)
-        return Outcome(self.market, self.accepted.copy(), payments, converged, self.round)
+        columns = np.argsort(self.arena.buyers)
+        holds, offers = self.accepted.take(columns, axis=1), self.offers.take(columns, axis=1)
+        return Outcome(self.market, holds, np.where(holds, offers, 0.0), converged, self.round)
 
 
 def _check_step(market: Market, step: float) -> None:

@@ -1,5 +1,7 @@
 """Running the Mesa model for a tab."""
 
+import threading
+import time
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -11,6 +13,10 @@ from spectrum_market.model.spectrum_model import SpectrumModel
 from spectrum_market.scenarios.scenario import Scenario
 from spectrum_market.server.limits import MAX_AGENT_ROUNDS, MAX_PAIR_ROUNDS, MAX_ROUNDS
 from spectrum_market.server.recording import record_model
+
+# Python runs one thread at a time anyway; taking long turns gives most tabs their result sooner.
+_turn = threading.Lock()
+_TURN_SECONDS = 0.25
 
 
 class Progress(Protocol):
@@ -38,7 +44,10 @@ def played_model(
     model = SpectrumModel(scenario, record_agents=record_agents)
     while model.running:
         report(f"Playing round {model.round:,} of {rounds:,}", model.round / rounds)
-        model.step()
+        with _turn:
+            until = time.monotonic() + _TURN_SECONDS
+            while model.running and time.monotonic() < until:
+                model.step()
     return model
 
 

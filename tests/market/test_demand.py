@@ -15,6 +15,7 @@ def demanded(market, buyer, prices, lot=0):
     chosen = np.empty(len(prices), dtype=np.uint32)
     count, utility, _ = demand(
         market.valuations,
+        buyer,
         fresh_recall(len(market.buyers), len(prices)),
         buyer,
         np.array(prices, float),

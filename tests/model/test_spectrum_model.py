@@ -1,3 +1,6 @@
+import gc
+import weakref
+
 import mesa
 import numpy as np
 import pytest
@@ -92,3 +95,12 @@ def test_where_the_seed_comes_from():
     assert seed("toy") == 591
     assert seed(load_scenario("paper")) == 0
     assert len({seed("stranded") for _ in range(3)}) > 1
+
+
+def test_a_finished_model_can_be_freed():
+    model = finished("toy")
+    assert len({agent.unique_id for agent in model.agents}) == 7
+    remembered = weakref.ref(model)
+    del model
+    gc.collect()
+    assert remembered() is None
