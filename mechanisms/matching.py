@@ -27,7 +27,7 @@ def matching(market: Market, rules: Rules, pulse: Pulse = no_pulse) -> Outcome:
     book = OrderBook(market, rules, market.interference.local_order() if large else None)
     work = book.offers.size + len(market.valuations.bid_values) + 1
     stride = 1 if rules.seller_rule == "exact" else max(1, _WORK_PER_CALL // work)
-    state = _RUNNING
+    state, settled_buyers = _RUNNING, np.zeros(len(market.buyers), dtype=np.bool_)
     while state == _RUNNING and book.round < rules.max_rounds:
         pulse(f"Matching: round {book.round:,}")
         book.round, state = _play_rounds(
@@ -41,6 +41,7 @@ def matching(market: Market, rules: Rules, pulse: Pulse = no_pulse) -> Outcome:
             book.raises,
             book.offers,
             book.accepted,
+            settled_buyers,
             range_of_rounds=(book.round + 1, min(book.round + stride, rules.max_rounds)),
         )
     if state >= 0:
@@ -60,6 +61,7 @@ def _play_rounds(
     raises: Integers,
     offers: Floats,
     accepted: Flags,
+    settled_buyers: Flags,
     range_of_rounds: tuple[int, int],
 ) -> tuple[int, int]:
     """Returns the last round played, and the state or else the channel that was too hard.
@@ -69,7 +71,7 @@ def _play_rounds(
     """
     channels, buyers = offers.shape
     first_round, last_round = range_of_rounds
-    settled_buyers, settled_channels = np.zeros(buyers, np.bool_), np.zeros(channels, np.bool_)
+    settled_channels = np.zeros(channels, np.bool_)
     prices, chosen = np.empty(channels), np.empty(channels, np.uint32)
     wanted = np.zeros(channels, np.bool_)
     for round_number in range(first_round, last_round + 1):

@@ -3,6 +3,7 @@
 A `python` block is executed and a `pycon` block is a doctest. In `sh` and `console` blocks the
 commands are run, and a `console` block's other lines must appear in their output. A block under
 `<!-- file: NAME -->` is written to that file first. Blocks with no language are left alone.
+Commands that would wait on a server only have their options checked; other tests run them.
 """
 
 import doctest
@@ -16,6 +17,7 @@ from nbclient import NotebookClient
 from spectrum_market import run
 from spectrum_market.scenarios.settings import Settings
 from tests.conftest import REPO
+from tests.server.test_lessons import prepared
 
 PAGES = [REPO / "README.md", *sorted((REPO / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^(?:<!-- file: (\S+) -->\n)?```(\w*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
@@ -34,7 +36,8 @@ def check_commands(text, language, command):
     for line in text.replace("\\\n", " ").splitlines():
         if language == "sh" or line.startswith("$ "):
             program, *arguments = shlex.split(line.removeprefix("$ "), comments=True)
-            code, out, err = command(*arguments)
+            waits = "dashboard" in arguments or "--scheduler" in arguments
+            code, out, err = command(*arguments, *["--help"] * waits)
             assert (program, code) == ("spectrum-market", 0), f"{line}\n{err}"
             printed = " ".join((out + err).split())
         else:
@@ -89,3 +92,9 @@ def test_the_notebook_runs(tmp_path):
     assert sum("image/png" in output for output in outputs) == 2
     mean = sum(run(seed=seed).metrics["social_welfare"] for seed in range(20)) / 20
     assert f"{mean:.6f}" in outputs[-1]["text/plain"]
+
+
+def test_the_sample_lesson_loads():
+    (text,) = (text for name, _, text in blocks_of(REPO / "docs" / "teaching.md") if name)
+    (stop,) = prepared(text).stops
+    assert stop.choices[stop.right] == "No"

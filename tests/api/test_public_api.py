@@ -1,22 +1,95 @@
-import spectrum_market
+"""What programs may rely on. Add to these tables; never take away."""
+
+import inspect
+
+import pytest
+import typer
+
+import spectrum_market as sm
+from spectrum_market.cli import app
+
+# Positional parameters in their order, then those given by keyword.
+PARAMETERS = {
+    "run": ("scenario mechanism", ""),
+    "load_scenario": ("scenario", "sites"),
+    "make_market": ("", "bids values conflicts reserves positions ranges sellers"),
+    "audit": ("outcome", ""),
+    "check_assumptions": ("market", ""),
+    "sweep": (
+        "scenario vary",
+        "mechanisms runs output per_agent per_round workers scheduler progress",
+    ),
+    "SpectrumModel": ("scenario", "buyer_class seller_class record_agents rng"),
+    "TrialModel": ("scenario mechanism", "rng"),
+    "Buyer": ("model name", ""),
+    "Seller": ("model name", ""),
+}
+ATTRIBUTES = {
+    "Scenario": "name description settings market notes export",
+    "Market": "buyers channels sellers owners reserves positions ranges bounds value "
+    "conflict_graph",
+    "Result": "mechanism seed converged rounds metrics outcome audit assumptions "
+    "solver to_dict to_row",
+    "Outcome": "market allocation metrics buyer_utilities seller_utilities from_allocation",
+    "Audit": "stable feasible individually_rational blocking_buyers max_regret "
+    "total_regret regrets violations witnesses",
+    "SpectrumModel": "step run_model round converged buyers sellers space market settings "
+    "outcome result datacollector rounds_frame agents_frame offers_frame",
+    "Buyer": "name market payments proposal holdings utility value choose_bundle "
+    "choose_raise propose raise_payments",
+    "Seller": "name market channels offers utility choose_buyers respond",
+    "TrialModel": "result datacollector",
+    "Sweep": "rows summary agents rounds output folder resumed",
+}
+SCENARIO = " --seed --set --sites --sample --bbox --columns --encoding --sheet"
+OPTIONS = {
+    "run": "--mechanism --json --tables --html" + SCENARIO,
+    "compare": "--json" + SCENARIO,
+    "dashboard": "--port --host --no-open --lesson" + SCENARIO,
+    "sweep": "-o --vary --mechanism --runs --per-agent --per-round --workers --scheduler"
+    + SCENARIO,
+    "export": "-o" + SCENARIO,
+    "reproduce": "-o --runs --seed --workers --scheduler",
+    "scenarios": "",
+    "import bids": "-o --conflicts --reserves --sites --range --exclusive --columns "
+    "--encoding --sheet",
+    "import cats": "-o",
+    "import fcc": "-o --seed",
+}
 
 
 def test_the_public_names_are_these_and_all_resolve():
-    assert [getattr(spectrum_market, name).__name__ for name in spectrum_market.__all__] == [
-        "Buyer",
-        "InputError",
-        "Market",
-        "Outcome",
-        "Result",
-        "Scenario",
-        "Seller",
-        "SpectrumModel",
-        "Sweep",
-        "TrialModel",
-        "audit",
-        "check_assumptions",
-        "load_scenario",
-        "make_market",
-        "run",
-        "sweep",
-    ]
+    expected = {*PARAMETERS, *ATTRIBUTES, "InputError"} - {"Audit"}
+    assert {getattr(sm, name).__name__ for name in sm.__all__} == expected
+    assert issubclass(sm.InputError, ValueError)
+
+
+@pytest.mark.parametrize("name", PARAMETERS)
+def test_parameters(name):
+    positional, keywords = map(str.split, PARAMETERS[name])
+    target = getattr(sm, name)
+    signature = inspect.signature(target.__init__ if inspect.isclass(target) else target)
+    actual = [parameter for parameter in signature.parameters if parameter != "self"]
+    assert actual[: len(positional)] == positional
+    assert set(keywords) <= set(actual)
+
+
+def test_attributes():
+    model, trial, result = sm.SpectrumModel("toy"), sm.TrialModel("toy"), sm.run("toy")
+    trial.step()
+    objects = [sm.load_scenario(), model.market, result, result.outcome, result.audit, model, trial]
+    objects += [model.buyers[0], model.sellers[0], sm.sweep("toy", runs=1)]
+    lacking = {
+        type(one).__name__: set(ATTRIBUTES[type(one).__name__].split()) - set(dir(one))
+        for one in objects
+    }
+    assert lacking == {name: set() for name in ATTRIBUTES}
+
+
+@pytest.mark.parametrize("words", OPTIONS)
+def test_options(words):
+    command = typer.main.get_command(app)
+    for word in words.split():
+        command = command.commands[word]
+    actual = {flag for option in command.params for flag in option.opts + option.secondary_opts}
+    assert set(OPTIONS[words].split()) <= actual

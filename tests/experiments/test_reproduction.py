@@ -7,6 +7,7 @@ import pytest
 from spectrum_market import sweep
 from spectrum_market.experiments import published
 from spectrum_market.experiments.claims import Evidence, judge
+from tests.conftest import REPO
 
 
 def test_capped_is_within_a_tenth_of_table_iii():
@@ -16,6 +17,8 @@ def test_capped_is_within_a_tenth_of_table_iii():
     distances = published.distance_from_table_iii(rows).abs()
     assert distances.count().sum() == 36
     assert distances.mean(axis=None) < 0.10
+    manual = (REPO / "docs" / "reproduction.md").read_text(encoding="utf-8")
+    assert f"`capped` {distances.mean(axis=None):.1%}" in manual
 
 
 def test_a_quick_reproduction_writes_everything(command, tmp_path):
