@@ -11,7 +11,7 @@ from spectrum_market.market.audit import audit
 from spectrum_market.market.market import Market
 from spectrum_market.market.outcome import Outcome
 from spectrum_market.market.rules import Rules
-from spectrum_market.mechanisms.annealing import State
+from spectrum_market.mechanisms.annealing_moves import State
 from spectrum_market.mechanisms.pricing import PricingProgram
 from spectrum_market.mechanisms.registry import Pulse, no_pulse
 from spectrum_market.mechanisms.welfare_search import WelfareSearch

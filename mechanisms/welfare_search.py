@@ -5,7 +5,8 @@ import numpy as np
 from spectrum_market.market.arrays import Integers
 from spectrum_market.market.market import Market
 from spectrum_market.market.ties import draw
-from spectrum_market.mechanisms.annealing import Annealer, State
+from spectrum_market.mechanisms.annealing import Annealer
+from spectrum_market.mechanisms.annealing_moves import State
 from spectrum_market.mechanisms.registry import Pulse
 
 _HEAT = (0.4, 0.04)

@@ -11,6 +11,7 @@ from spectrum_market.market.market import Market
 from spectrum_market.market.rules import Whole
 from spectrum_market.scenarios.documents import check_format, parse_json, parse_toml, validate
 from spectrum_market.scenarios.files import read_file
+from spectrum_market.scenarios.formats.draft import Draft
 from spectrum_market.scenarios.market_json import market_from_document
 from spectrum_market.scenarios.market_schema import MarketEntry, build_market
 from spectrum_market.scenarios.scenario import FilePath, Scenario
@@ -96,6 +97,14 @@ def _from_file(path: Path) -> Scenario:
         else:
             scenario = from_scenario_document(str(path), parse_toml(text.content), path.parent)
     return replace(scenario, _file_notes=tuple(f"{path.name}: {note}" for note in text.notes))
+
+
+def from_draft(name: str, draft: Draft, settings: Settings | None = None) -> Scenario:
+    with located(name):
+        market = draft.market()
+    return Scenario(
+        name, settings or Settings(), _listed_market=market, _file_notes=tuple(draft.notes)
+    )
 
 
 def from_market_document(name: str, document: dict[str, Any]) -> Scenario:

@@ -4,23 +4,18 @@ from spectrum_market.market.errors import InputError, located
 from spectrum_market.scenarios.documents import parse_json, parse_toml
 from spectrum_market.scenarios.files import File
 from spectrum_market.scenarios.formats.cats import looks_like_cats, read_cats
-from spectrum_market.scenarios.formats.draft import Draft
 from spectrum_market.scenarios.formats.geojson import is_geojson
 from spectrum_market.scenarios.formats.spreadsheet_market import read_spreadsheet_market
 from spectrum_market.scenarios.formats.tables import NoHeaderError
 from spectrum_market.scenarios.formats.workbook import is_workbook
-from spectrum_market.scenarios.loading import from_market_document, from_scenario_document
+from spectrum_market.scenarios.loading import (
+    from_draft,
+    from_market_document,
+    from_scenario_document,
+)
 from spectrum_market.scenarios.scenario import Scenario
 from spectrum_market.scenarios.settings import Settings
 from spectrum_market.scenarios.sites import SiteOptions, sites_in
-
-
-def scenario_of_draft(name: str, draft: Draft, settings: Settings | None = None) -> Scenario:
-    with located(name):
-        market = draft.market()
-    return Scenario(
-        name, settings or Settings(), _listed_market=market, _file_notes=tuple(draft.notes)
-    )
 
 
 def scenario_of_upload(file: File) -> Scenario:
@@ -38,7 +33,7 @@ def scenario_of_upload(file: File) -> Scenario:
             )
         draft = read_cats(file) if looks_like_cats(text) else None
     try:
-        return scenario_of_draft(file.name, draft or read_spreadsheet_market(file))
+        return from_draft(file.name, draft or read_spreadsheet_market(file))
     except NoHeaderError as error:
         not_bids = error
     try:

@@ -4,9 +4,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from spectrum_market.cli.options import OutputFile, tell
+from spectrum_market.cli.options import OutputFile, protect_inputs, tell
 from spectrum_market.cli.scenario_arguments import ScenarioArguments, takes_scenario
-from spectrum_market.market.errors import InputError
 from spectrum_market.market.wording import counted
 
 if TYPE_CHECKING:
@@ -20,9 +19,7 @@ def export(asked: ScenarioArguments, output: OutputFile) -> None:
 
 
 def save_market(scenario: "Scenario", output: Path, inputs: Iterable[Path | None]) -> None:
-    for given in inputs:
-        if given is not None and given.exists() and output.exists() and output.samefile(given):
-            raise InputError(f"{output}: is also the input; choose another file for -o")
+    protect_inputs(output, inputs)
     scenario.export(output)
     buyers = counted(len(scenario.market.buyers), "buyer")
     channels = counted(len(scenario.market.channels), "channel")

@@ -48,26 +48,26 @@ def bids(
 ) -> None:
     """A spreadsheet of values: a row for each bundle and a column for each buyer, or long."""
     from spectrum_market.scenarios.formats.spreadsheet_market import read_spreadsheet_market
-    from spectrum_market.scenarios.uploads import scenario_of_draft
+    from spectrum_market.scenarios.loading import from_draft
 
     paths = {"conflicts": conflicts, "reserves": reserves, "sites": sites}
     others = {part: _file(given, encoding) for part, given in paths.items() if given is not None}
     draft = read_spreadsheet_market(
         _file(path, encoding, sheet), others, parse_columns(columns), reach, exclusive
     )
-    save_market(scenario_of_draft(str(path), draft), output, [path, *paths.values()])
+    save_market(from_draft(str(path), draft), output, [path, *paths.values()])
 
 
 @app.command()
 def cats(path: FileArgument, output: OutputFile) -> None:
     """A file of the Combinatorial Auction Test Suite."""
     from spectrum_market.scenarios.formats.cats import read_cats
-    from spectrum_market.scenarios.uploads import scenario_of_draft
+    from spectrum_market.scenarios.loading import from_draft
 
     file = _file(path)
     with located(path):
         draft = read_cats(file)
-    save_market(scenario_of_draft(str(path), draft), output, [path])
+    save_market(from_draft(str(path), draft), output, [path])
 
 
 @app.command()
@@ -79,11 +79,11 @@ def fcc(
     """A folder with Domain.csv, Interference_Paired.csv and perhaps parameters.csv."""
     from spectrum_market.scenarios.documents import validate
     from spectrum_market.scenarios.formats.fcc import read_fcc
+    from spectrum_market.scenarios.loading import from_draft
     from spectrum_market.scenarios.settings import Settings
-    from spectrum_market.scenarios.uploads import scenario_of_draft
 
     settings = validate(Settings, {"seed": seed})
-    scenario = scenario_of_draft(str(folder), read_fcc(folder, settings), settings)
+    scenario = from_draft(str(folder), read_fcc(folder, settings), settings)
     save_market(scenario, output, list(folder.glob("*.csv")))
 
 

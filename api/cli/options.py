@@ -1,7 +1,7 @@
 """The options, exit codes and messages that commands share."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
@@ -51,6 +51,12 @@ def parse_assignments(option: str, assignments: list[str] | None) -> dict[str, s
 
 def parse_columns(text: str | None) -> dict[str, str]:
     return parse_assignments("--columns", text.split(",") if text else None)
+
+
+def protect_inputs(output: Path, inputs: Iterable[Path | None]) -> None:
+    for given in inputs:
+        if given is not None and given.exists() and output.exists() and output.samefile(given):
+            raise InputError(f"{output}: is also the input; choose another file to write")
 
 
 def announce_compiling() -> None:

@@ -8,6 +8,7 @@ import typer
 
 from spectrum_market.cli.options import (
     EXIT_NOT_CONVERGED,
+    protect_inputs,
     tell,
 )
 from spectrum_market.cli.scenario_arguments import ScenarioArguments, takes_scenario
@@ -44,6 +45,8 @@ def run(
 
     if tables is not None and check_mechanism(mechanism) != "matching":
         raise InputError(f"--tables is for matching; {mechanism} has no rounds")
+    if html is not None:
+        protect_inputs(html, [Path(asked.source), asked.sites])
     scenario = asked.open()
     with spinner() as pulse:
         result = run_mechanism(mechanism, scenario.market, scenario.settings, pulse)

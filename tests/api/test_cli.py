@@ -60,6 +60,7 @@ def test_settings_and_sites_reach_the_run_and_the_export(command, tmp_path):
 def test_export_does_not_overwrite_its_input(command, tmp_path):
     (tmp_path / "mine.toml").write_text("buyers = 2")
     assert command("export", tmp_path / "mine.toml", "-o", tmp_path / "mine.toml").code == 2
+    assert command("run", tmp_path / "mine.toml", "--html", tmp_path / "mine.toml").code == 2
     assert (tmp_path / "mine.toml").read_text() == "buyers = 2"
 
 
