@@ -68,9 +68,10 @@ def draw_summary(
         if numeric and len(values) <= 8:
             axes.set_xticks(values, [f"{value:g}" for value in values])
 
-    note = f"Means of {summary['runs'].iloc[0]:,} runs, with 95% confidence intervals"
+    runs = summary["runs"].iloc[0]
+    note = f"Means of {runs:,} runs, with 95% confidence intervals" if runs > 1 else "Single runs"
     if left_out := (summary["failed"] + summary["not_converged"]).sum():
-        note += f"; {left_out:,} unfinished runs left out"
+        note += f"; {left_out:,} failed or unconverged runs left out"
     if len(lines) > _MOST_LINES:
         note += f"; first {_MOST_LINES} of {len(lines)} lines"
     figure.supxlabel(note, fontsize="small", color="#555555")

@@ -26,9 +26,11 @@ def summarise(plan: Plan, rows: Iterable[dict[str, Any]]) -> pd.DataFrame:
     """Runs that failed or did not converge are counted, and left out of the means."""
     good, failed = np.zeros((2, plan.groups), dtype=np.int64)
     means, squares = np.zeros((2, plan.groups, len(MEASURES)))
+    errors: list[str | None] = [None] * plan.groups
     for index, row in enumerate(rows):
         group = index % plan.groups
         failed[group] += "error" in row
+        errors[group] = errors[group] or row.get("error")
         if row["converged"]:  # Welford's update
             good[group] += 1
             sample = np.array([row[name] for name in MEASURES], dtype=np.float64)
@@ -41,4 +43,4 @@ def summarise(plan: Plan, rows: Iterable[dict[str, Any]]) -> pd.DataFrame:
     for place, name in enumerate(MEASURES):
         summary[name] = np.where(good > 0, means[:, place], np.nan)
         summary[f"{name}_ci95"] = margin_of_error(squares[:, place] / np.maximum(good - 1, 1), good)
-    return summary
+    return summary.assign(first_error=errors)

@@ -46,7 +46,9 @@ class Sweep:
         if not self._store.summary.exists():
             rows = (row.dropna().to_dict() for _, row in self.rows.iterrows())
             return summarise(self._store.plan, rows)
-        return read_table(self._store.summary, dict.fromkeys(ESTIMATES, float))
+        return read_table(
+            self._store.summary, dict.fromkeys(ESTIMATES, float) | {"first_error": str}
+        )
 
     @cached_property
     def agents(self) -> pd.DataFrame:

@@ -31,17 +31,20 @@ class Limits:
     place: str = ""
 
     def check_size(self, buyers: int, channels: int) -> None:
-        check_limit(buyers, self.buyers, f"buyers{self.place}", "use fewer buyers")
-        check_limit(channels, self.channels, f"channels{self.place}", "use fewer channels")
+        self._check(buyers, self.buyers, "buyers", "use fewer buyers")
+        self._check(channels, self.channels, "channels", "use fewer channels")
         pairs = buyers * channels
         check_limit(pairs, MAX_BUYER_CHANNEL_PAIRS, "buyer-channel pairs", "use fewer of either")
 
     def check_conflicts(self, count: int) -> None:
-        advice = "use fewer buyers or shorter ranges"
-        check_limit(count, self.conflicts, f"conflicts{self.place}", advice)
+        self._check(count, self.conflicts, "conflicts", "use fewer buyers or shorter ranges")
 
     def check_bids(self, count: int) -> None:
-        check_limit(count, self.bids, f"bids{self.place}", "use fewer buyers or fewer channels")
+        self._check(count, self.bids, "bids", "use fewer buyers or fewer channels")
+
+    def _check(self, count: int, limit: int, what: str, advice: str) -> None:
+        otherwise = ", or a smaller market" if self.place else ""
+        check_limit(count, limit, what + self.place, advice + otherwise)
 
 
 LIMITS = Limits()

@@ -23,12 +23,16 @@ _MOST_BUYERS_TO_LIST = 200
 def apply_edits(market: Market, edits: Sequence[str]) -> Market:
     check_limit(len(edits), MAX_EDITS, "changes", "undo them, or download the market and edit it")
     for edit in edits:
-        kind, *arguments = edit.split(":")
         with located(f"change {quoted(edit)}"):
-            if kind not in _EDITS or len(arguments) != _EDITS[kind][1]:
-                raise InputError("is not a change that we know")
-            market = _EDITS[kind][0](market, *arguments)
+            market = apply_edit(market, edit)
     return market
+
+
+def apply_edit(market: Market, edit: str) -> Market:
+    kind, *arguments = edit.split(":")
+    if kind not in _EDITS or len(arguments) != _EDITS[kind][1]:
+        raise InputError("is not a change that we know")
+    return _EDITS[kind][0](market, *arguments)
 
 
 def _place(text: str, kind: str, count: int) -> int:

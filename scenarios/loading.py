@@ -11,6 +11,7 @@ from spectrum_market.market.market import Market
 from spectrum_market.market.rules import Whole
 from spectrum_market.scenarios.documents import check_format, parse_json, parse_toml, validate
 from spectrum_market.scenarios.files import read_file
+from spectrum_market.scenarios.formats.cats import looks_like_cats
 from spectrum_market.scenarios.formats.draft import Draft
 from spectrum_market.scenarios.market_json import market_from_document
 from spectrum_market.scenarios.market_schema import MarketEntry, build_market
@@ -92,6 +93,8 @@ def _from_file(path: Path) -> Scenario:
                 "is a table, not a scenario; use 'paper --sites FILE' or 'import bids FILE'"
             )
         text = read_file(path).text()
+        if looks_like_cats(text.content):
+            raise InputError("is a CATS file; turn it into market JSON with 'import cats FILE'")
         if suffix == ".json" or (suffix != ".toml" and text.content.lstrip().startswith("{")):
             scenario = from_market_document(str(path), parse_json(text.content))
         else:

@@ -24,13 +24,13 @@ _VIEWS = {
     "play": ("Be a buyer", GameView),
     "what-if": ("What if", WhatIfView),
 }
-_FOR_SMALL_MARKETS = ("play", "what-if")
 
 
 @solara.component
 def Page() -> None:
     router = solara.use_router()
     catalogue, set_catalogue = solara.use_state(CATALOGUE)
+    games = solara.use_memo(dict, [catalogue])
     link = Link.parse(router.search, CATALOGUE.start)
     view = link.option("view") if link.option("view") in _VIEWS else ""
 
@@ -47,20 +47,14 @@ def Page() -> None:
         set_catalogue(extended)
         go(link.with_option("lesson", name))
 
-    def show(chosen: str) -> None:
-        target = link.with_option("view", chosen).with_option("lesson", "")
-        if chosen in _FOR_SMALL_MARKETS and link.market_only == Link():
-            target = target.with_setting("scenario", "toy")
-        go(target)
-
     with Box("sm-root"):
         solara.Title("Spectrum market")
         Header(
             views={key: label for key, (label, _) in _VIEWS.items()},
             view=view,
-            event_show=show,
+            event_show=lambda key: go(link.with_option("view", key).with_option("lesson", "")),
         )
-        _VIEWS[view][1](Tab(link, catalogue, go, upload, upload_lesson))
+        _VIEWS[view][1](Tab(link, catalogue, go, upload, upload_lesson, games))
 
 
 @solara.component

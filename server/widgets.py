@@ -94,7 +94,7 @@ def LessonCard(
 
 
 @solara.component_vue("templates/seats.vue")
-def SeatChooser(buyers: list[str], event_sit: Handler) -> None: ...
+def SeatChooser(buyers: list[str], event_sit: Handler, event_use_toy: Handler) -> None: ...
 
 
 @solara.component_vue("templates/game.vue")

@@ -62,7 +62,9 @@ def protect_inputs(output: Path, inputs: Iterable[Path | None]) -> None:
 def announce_compiling() -> None:
     from spectrum_market.market.compiled import on_first_compile
 
-    on_first_compile(lambda: tell("Compiling the market rules; later runs will skip this..."))
+    on_first_compile(
+        lambda: tell("Compiling rules that have not been used before; later runs will skip this...")
+    )
 
 
 @contextmanager

@@ -84,6 +84,7 @@ def sweep(
     print(f"{counts}: {failed:,} failed, {unconverged:,} did not converge.")
     print(f"The rows are in {output}; the summary, plot and record are in {done.folder}.")
     if failed or unconverged:
+        tell(*(f"A run failed: {cause}" for cause in summary["first_error"].dropna().unique()[:3]))
         tell("Those runs are left out of the means. See the columns converged and error.")
         raise typer.Exit(EXIT_NOT_CONVERGED)
 

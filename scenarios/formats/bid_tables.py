@@ -29,6 +29,7 @@ _RESERVE = ("reserve", "reserveprice", "price", "minimum")
 _SELLER = ("seller", "owner")
 _RANGE = ("range", "rangem")
 _REMARKS = ("note", "notes", "remark", "remarks", "comment", "comments", "description")
+_MOST_NAMES_LISTED = 12
 _EVERY_CHANNEL = ("*", "all")
 
 Names = Mapping[str, Sequence[str]]
@@ -77,7 +78,17 @@ def add_bids(draft: Draft, table: Table, chosen: Mapping[str, str]) -> None:
                     _add_bid(draft, name, channels, numbers.read(row.cells[column]))
     if not draft.channels:
         raise InputError("has no bids")
-    draft.notes += [f"bids from the columns {used}", *table.notes]
+    found = [
+        f"{kind}: {_first_few(list(ids))}"
+        for kind, ids in (("buyers", draft.buyers), ("channels", draft.channels))
+    ]
+    draft.notes += [f"bids from the columns {used}", *found, *table.notes]
+
+
+def _first_few(names: list[str]) -> str:
+    return ", ".join(names[:_MOST_NAMES_LISTED]) + (
+        ", ..." if len(names) > _MOST_NAMES_LISTED else ""
+    )
 
 
 def _add_bid(draft: Draft, buyer: str, channels: tuple[str, ...], value: float) -> None:
@@ -95,7 +106,7 @@ def _buyer_columns(draft: Draft, table: Table, bundle: int) -> dict[int, str]:
         and column_key(title) not in _REMARKS
         and (title or any(row.cells[column] for row in table.rows))
     }
-    roles = {name for names in BID_COLUMNS.values() for name in names}
+    roles = {name for names in (*BID_COLUMNS.values(), _RESERVE, _SELLER, _RANGE) for name in names}
     if all(re.match(r"(?i)buyer\s+\S", title) for title in titles.values()):
         titles = {column: title.split(maxsplit=1)[1] for column, title in titles.items()}
     for column, title in titles.items():
@@ -103,8 +114,8 @@ def _buyer_columns(draft: Draft, table: Table, bundle: int) -> dict[int, str]:
             titles[column] = name = clean_id(title)
             if is_total(name) or column_key(name) in roles:
                 raise InputError(
-                    f"{quoted(name)} does not look like a buyer; delete that column, or for a "
-                    "long table name its columns with --columns buyer=NAME,bundle=NAME,value=NAME"
+                    f"{quoted(name)} does not look like a buyer; delete that column (reserves "
+                    "go in --reserves), or name a long table's columns with --columns"
                 )
             if name in draft.buyers:
                 raise InputError(f"repeats the buyer {name!r}")

@@ -7,7 +7,7 @@ from spectrum_market.market.errors import InputError, quoted
 from spectrum_market.scenarios.documents import clean_id
 from spectrum_market.scenarios.formats.tables import is_total
 
-_SEPARATORS = re.compile(r"[,;+&|]")
+_SEPARATORS = re.compile(r",\s*and\s|\sand\s|[,;+&|]")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?-[A-Z][a-z]{2}$|\d\d?[/.]\d\d?[/.]\d{4}")
 _EMPTY = ("{}", "∅", "{ }")
 
@@ -26,9 +26,6 @@ class BundleReader:
         divided = {part.strip() for text in texts - plain for part in _SEPARATORS.split(text)}
         self._whole_names = divided | {text for text in plain if len(text.split()) == 1}
         self._has_separators = bool(divided)
-        # In "Ch 1", "Ch 2" the first word is not a channel that every bundle happens to have.
-        openers = {text.split()[0] for text in plain if text}
-        self._prefix = openers.pop() if len(openers) == 1 else None
 
     def read(self, cell: str) -> tuple[str, ...]:
         """The channels, sorted; none for the empty set."""
@@ -42,8 +39,10 @@ class BundleReader:
         for name in names:
             if re.search(r"[{}]", name):
                 raise InputError(f"{quoted(cell)} has a brace out of place")
-            if "." in name and self._whole_names.issuperset(name.split(".")):
-                raise InputError(f"{quoted(name)} may be a bundle that became a number; use 1+2")
+            parts = re.split("[./-]", name)
+            if len(parts) > 1 and self._whole_names.issuperset(parts):
+                plus = quoted("+".join(parts))
+                raise InputError(f"{quoted(name)} may be a bundle or a channel; a bundle is {plus}")
         if len(set(names)) < len(names):
             raise InputError(f"{quoted(cell)} names a channel twice")
         return tuple(sorted(names))
@@ -54,20 +53,14 @@ class BundleReader:
             return _SEPARATORS.split(text)
         if len(words) < 2 or text in self._whole_names:
             return [text]
-        if self._whole_names.issuperset(words):
+        if all(word in self._whole_names or word.isdecimal() for word in words):
             return words
         if self._has_separators and self._whole_names.isdisjoint(words):
             return [text]
-        if (
-            words[0] == self._prefix
-            and words[0] not in self._whole_names
-            and not words[0].isdigit()
-        ):
-            raise InputError(
-                f"{quoted(text)} could be one channel or {len(words)}; "
-                f"write {quoted('_'.join(words))} or {quoted('+'.join(words))}"
-            )
-        return words
+        raise InputError(
+            f"{quoted(text)} could be one channel or {len(words)}; "
+            f"write {quoted('_'.join(words))} or {quoted('+'.join(words))}"
+        )
 
 
 def _unbracketed(cell: str) -> str:

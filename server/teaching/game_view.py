@@ -42,13 +42,17 @@ def GameView(tab: Tab) -> None:
                     activity=job.activity, problem=job.problem and f"Not playable: {job.problem}"
                 )
                 SeatChooser(
-                    buyers=list(buyers), event_sit=lambda name: tab.go(link.with_option("as", name))
+                    buyers=list(buyers),
+                    event_use_toy=lambda _: tab.go(link.with_setting("scenario", "toy")),
+                    event_sit=lambda name: tab.go(link.with_option("as", name)),
                 )
 
 
 @solara.component
 def Game(tab: Tab, scenario: Scenario, seat: int) -> None:
-    moves, set_moves = solara.use_state(Moves())
+    game = tab.link.market_only, seat
+    moves, set_moves = solara.use_state(tab.games.get(game, Moves()))
+    tab.games[game] = moves
 
     def work(report: Report) -> Position:
         return play(scenario, seat, moves, report)

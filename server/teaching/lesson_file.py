@@ -30,6 +30,7 @@ class Moment(Schema):
     channel: str | None = None
     buyer: str | None = None
     table: bool = False
+    audit: bool = False  # whether to show the verdict on stability at the end
 
 
 class Choice(Schema):

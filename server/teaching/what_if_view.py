@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 import solara
 
+from spectrum_market.market.errors import InputError
 from spectrum_market.market.limits import Limits
 from spectrum_market.market.market import Market
 from spectrum_market.market.wording import amount, listed
 from spectrum_market.mechanisms.registry import DEFAULT_MECHANISM, MECHANISMS
 from spectrum_market.mechanisms.result import Result, run_mechanism
+from spectrum_market.scenarios.edits import apply_edit
 from spectrum_market.server.background import Report, use_job
 from spectrum_market.server.recording import record_outcome
 from spectrum_market.server.settings_panel import SettingsPanel
@@ -29,6 +31,7 @@ _FIGURES = {
 
 @dataclass(frozen=True, eq=False)
 class Contrast:
+    market: Market
     recordings: tuple[str, str]
     editor: dict[str, Any]
     rows: list[list[str]]
@@ -48,15 +51,35 @@ def WhatIfView(tab: Tab) -> None:
         first, second = (
             record_outcome(before.name, result, before.settings) for result in (old, new)
         )
-        return Contrast((first, second), _editor(pair[1].market), changes(old, new))
+        return Contrast(pair[1].market, (first, second), _editor(pair[1].market), changes(old, new))
 
     job = use_job(work, [link, tab.catalogue])
     contrast = job.value
+    slip, set_slip = solara.use_state("")
+    solara.use_effect(lambda: set_slip(""), [link])
+
+    def edit(parts: list[object]) -> None:
+        """Only a change that works gets into the link, which the other views share."""
+        assert contrast is not None
+        edited = link.with_edit(*parts)
+        try:
+            apply_edit(contrast.market, edited.edits[-1])
+        except InputError as error:
+            set_slip(f"Not changed: {error}.")
+            return
+        set_slip("")
+        tab.go(edited)
+
     with Box("sm-body"):
         with Box("sm-sidebar"):
             SettingsPanel(tab)
         with Box("sm-main"):
-            Status(activity=job.activity, problem=job.problem and f"Not run: {job.problem}")
+            Status(
+                activity=job.activity,
+                problem=f"Not run: {job.problem}" if job.problem else slip,
+                remedy="Use the toy example" if job.problem else "",
+                event_mend=lambda _: tab.go(link.with_setting("scenario", "toy")),
+            )
             if contrast is not None and not job.problem:
                 with Box("sm-panes"):
                     for side, recording in zip(
@@ -81,10 +104,8 @@ def WhatIfView(tab: Tab) -> None:
                     notes=[] if contrast.rows else [advice],
                     activity="",
                 )
-        if contrast is not None:
-            MarketEditor(
-                market=contrast.editor, event_edit=lambda edit: tab.go(link.with_edit(*edit))
-            )
+        if contrast is not None and not job.problem:
+            MarketEditor(market=contrast.editor, event_edit=edit)
 
 
 def changes(before: Result, after: Result) -> list[list[str]]:

@@ -3,8 +3,8 @@
     <div class="sm-fields">
       <label v-for="field in fields" :key="field.key" :class="{ 'sm-full': field.wide }" :title="field.help">
         <small>{{ field.label }}</small>
-        <select v-if="field.choices" :aria-label="field.label" :value="field.value" @change="commit(field, $event)">
-          <option v-for="choice in field.choices" :key="choice" :value="choice">{{ choice }}</option>
+        <select v-if="field.choices" :aria-label="field.label" @change="commit(field, $event)">
+          <option v-for="choice in field.choices" :key="choice" :value="choice" :selected="choice === field.value">{{ choice }}</option>
         </select>
         <input
           v-else

@@ -162,7 +162,7 @@ def test_a_faulty_sweep_is_refused_before_it_starts(arguments, message, command,
 
 
 def test_the_command_counts_unfinished_runs(command, tmp_path):
-    code, out, _ = command(
+    code, out, err = command(
         "sweep",
         "toy",
         "--vary",
@@ -177,3 +177,4 @@ def test_the_command_counts_unfinished_runs(command, tmp_path):
     assert code == 3
     assert "12 runs (0 from before): 6 failed, 3 did not converge" in out
     assert re.search(r"99 +matching +3 +\d", out)
+    assert "A run failed: smasher needs one value" in err

@@ -62,10 +62,11 @@ def workbook(tmp_path, **sheets):
         .encode("cp1252"),
         LONG.replace(",", " \t ").encode("utf-16"),
         LONG.encode("utf-8-sig"),
+        LONG.replace("1+2", "1 and 2"),
         "VALUE,note,Bidder,Channels\n6,,A,1\n1234.5,x,Zoë,1\n3,,A,2\n10.25,,A,[2;1]\n15,,Zoë,1&2\n6,,A,1\n",
         "Buyer A,Buyer Zoë,Bundle,Remarks\n6,1234.5,1.0,checked\n3,,2.0,\n10.25,15,1+2,\n",
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_ordinary_files_give_the_same_bids(content):
     assert bids_in(content) == BIDS
@@ -177,7 +178,7 @@ def test_a_workbook_can_hold_the_whole_market(tmp_path):
         ),
         (
             {"S": [["bundle", "A"], [1, 1], [2, 1], [1.2, 3]]},
-            "'1.2' may be a bundle that became a number",
+            "'1.2' may be a bundle or a channel",
         ),
         ({"S": [["bundle", "A"], [1, "#DIV/0!"]]}, "'#DIV/0!' is not a finite number"),
         (
@@ -219,6 +220,14 @@ def test_what_a_spreadsheet_did_to_a_cell_is_reported(sheets, message, tmp_path)
             {},
             "line 2: is not UTF-8, and its code page is unclear",
         ),
+        (
+            "buyer,bundle,value\nA,700 MHz,5\nB,800 MHz,4\n",
+            {},
+            "'700 MHz' could be one channel or 2",
+        ),
+        ("bundle,A\n1,1\n2,1\nChannel 1,5\n", {}, "'Channel 1' could be one channel or 2"),
+        ("bundle,A\n1,1\n2,1\n1-2,5\n", {}, "'1-2' may be a bundle or a channel"),
+        ("bundle,reserve,A\n1,2,6\n", {}, "'reserve' does not look like a buyer"),
         ("bundle,A\n", {}, "has no bids"),
         ("1,6,7\n2,8,9\n", {}, "found no header"),
         (b"\xd0\xcf\x11\xe0", {}, "is an old .xls workbook"),

@@ -52,6 +52,7 @@ def test_a_scenario_file_finds_its_sites_beside_it(encoding, tmp_path):
         ('sites = "gone.csv"', "gone.csv: cannot be read: No such file"),
         ('buyers = 3\n[market]\nchannels = [{id = "1"}]\nbuyers = []', "buyers: is for generated"),
         ("a = " + "[" * 5000, "is nested too deeply"),
+        ("goods 3\n0 1 2 #", "is a CATS file"),
         ("", "is empty"),
     ],
     ids=lambda value: value[:30],

@@ -30,6 +30,7 @@ def test_each_kind_of_file_can_be_watched(open_tab, command, tmp_path):
         assert command(*conversion, tmp_path / name, "-o", tmp_path / "out.json").code == 0
         with tab.rerun():
             tab.upload(name, data)
+        expect(tab.page.get_by_label("Scenario")).to_have_value(f"{name} (uploaded)")
         assert tab.final_figures() == pytest.approx(run(tmp_path / "out.json").metrics, abs=0.0051)
     stranger = open_tab(url=tab.page.url)
     expect(stranger.page.get_by_role("alert")).to_contain_text("lasts only as long as its tab")

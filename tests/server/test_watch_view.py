@@ -166,8 +166,8 @@ def test_a_blocking_buyer_is_shown_with_what_she_would_take(open_tab):
     assert "Not stable" in tab.text(".sm-verdict")
     tab.press("B +5.5")
     assert tab.page.locator(".sm-label").all_text_contents() == [
-        "B takes 1 for 11",
-        "A loses 1",
+        "B takes ch. 1 for 11",
+        "A loses ch. 1",
         "C",
     ]
     tab.page.keyboard.press("Escape")
@@ -236,3 +236,23 @@ def test_the_map_the_controls_and_the_charts_fit_without_scrolling(size, open_ta
         box = tab.page.locator(part).first.bounding_box()
         areas[part] = box["width"] * box["height"]
     assert max(areas, key=areas.get) == ".sm-map"
+
+
+def test_zooming_keeps_the_point_under_the_pointer_and_the_scale_true(open_tab):
+    tab = open_tab()
+
+    def centre(buyer):
+        box = tab.page.locator(f'[data-buyer="{buyer}"]').bounding_box()
+        return complex(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+
+    before, other = centre(7), centre(8)
+    tab.page.mouse.move(before.real, before.imag)
+    for _ in range(4):
+        tab.page.mouse.wheel(0, -100)
+    expect(tab.page.locator(".sm-scale")).to_have_text("200 m")
+    tab.page.wait_for_timeout(200)
+    assert centre(7) == pytest.approx(before, abs=4)
+    assert abs(centre(8) - centre(7)) == pytest.approx(1.3**4 * abs(other - before), rel=0.01)
+    for _ in range(2):
+        tab.press("Zoom out")
+    expect(tab.page.locator(".sm-scale")).to_have_text("500 m")

@@ -35,7 +35,7 @@ export function annotations(history, view, frame, sellerAnchor) {
       ring("sm-takes", holder);
       if (losses.size <= MOST_LABELS) labels.set(holder, `loses ${few(lost.map(([, name]) => name))}`);
     }
-    labels.set(buyer, `takes ${few(witness.bundle) || "nothing"} for ${amount(sum(Object.values(witness.entry_prices)))}`);
+    labels.set(buyer, `takes ${witness.bundle.length ? few(witness.bundle) : "nothing"} for ${amount(sum(Object.values(witness.entry_prices)))}`);
   } else if (buyer !== null) {
     const inView = (lost) => phase !== PROPOSALS && (channel === null || lost === channel);
     const rejections = history.channelsOf(buyer, round, REJECTED).filter(inView);
@@ -44,13 +44,16 @@ export function annotations(history, view, frame, sellerAnchor) {
     for (const winner of winners) link("sm-beaten", winner);
     for (const who of [buyer, ...[...winners].slice(0, MOST_LABELS)]) labels.set(who, labels.get(who) ?? "");
   }
-  if (history.student !== undefined) labels.set(history.student, `(you) ${labels.get(history.student) ?? ""}`);
+  if (history.student !== undefined) {
+    labels.set(history.student, `(you) ${labels.get(history.student) ?? ""}`);
+    ring("sm-you", history.student);
+  }
   if (buyer !== null) ring("sm-chosen", buyer);
   return [drawn, placeLabels(history, frame, labels, buyer)];
 }
 
 function few(names) {
-  return names.length > 6 ? `${names.length} channels` : names.join(", ");
+  return names.length > 6 ? `${names.length} channels` : `ch. ${names.join(", ")}`;
 }
 
 function between([x, y], [toX, toY], gap, endGap = gap) {
@@ -76,7 +79,8 @@ function placeLabels(history, frame, labels, first) {
   const height = 1.25 * frame.fontSize;
   const taken = [...labels.keys()].map((buyer) => ({ x: frame.points[buyer][0], y: frame.points[buyer][1] + 4, half: frame.radius }));
   const inOrder = [...labels].sort(([one], [other]) => (other === first) - (one === first));
-  return inOrder.map(([buyer, remark]) => {
+  const inSight = ([buyer]) => frame.shows(...frame.points[buyer]);
+  return inOrder.filter(inSight).map(([buyer, remark]) => {
     const name = history.buyers[buyer];
     const short = name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name;
     const half = 0.29 * frame.fontSize * (short.length + remark.length + 1);

@@ -58,7 +58,7 @@ export class Chart {
     fill(
       this.readout,
       readout.map(([key, colour, name, figure]) =>
-        html("span", {}, key && html("i", { class: `sm-key sm-${key}`, style: `color: ${colour}` }), `${name} `, html("b", {}, amount(figure))),
+        html("span", {}, key && html("i", { class: `sm-key sm-${key}`, style: `color: ${colour}` }), `${name} `, html("b", {}, (Math.abs(figure) < 1e4 ? amount : compact)(figure))),
       ),
     );
   }

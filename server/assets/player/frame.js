@@ -5,7 +5,8 @@ import { line } from "./glyphs.js";
 import { amount } from "./words.js";
 
 export class Frame {
-  constructor(history, width, height, fontSize) {
+  // `zoom` magnifies by `factor` and then shifts by `x`, `y`, in fractions of the element.
+  constructor(history, width, height, fontSize, zoom) {
     const [left, bottom, right, top] = history.bounds;
     const count = history.buyers.length;
     const side = Math.min(width, height);
@@ -18,12 +19,22 @@ export class Frame {
     this.scale = Math.max(1e-12, Math.min(room / (right - left), rise / (top - bottom)));
     [this.width, this.height] = [this.scale * (right - left), this.scale * (top - bottom)];
     [this.left, this.top] = [(width - this.width) / 2, (height - footer - this.height) / 2];
+    for (const size of ["radius", "holderRadius"]) this[size] = Math.max(this[size], Math.min(this[size] * Math.sqrt(zoom.factor), side / 50));
+    this.barStart = Math.min(this.left, 4 * this.radius + 20);
+    this.longestBar = Math.max(this.width, this.height) / 3;
+    for (const size of ["scale", "width", "height", "left", "top"]) this[size] *= zoom.factor;
+    this.left += zoom.x * width;
+    this.top += zoom.y * height;
     this.baseline = height - 0.4 * fontSize;
     Object.assign(this, { bounds: history.bounds, fontSize, outerWidth: width });
     this.points = history.buyers.map((_, buyer) => [
       this.left + this.scale * (history.positions[2 * buyer] - left),
       this.top + this.scale * (top - history.positions[2 * buyer + 1]),
     ]);
+  }
+
+  shows(x, y) {
+    return x >= 0 && x <= this.outerWidth && y >= 0 && y <= this.baseline;
   }
 
   toMetres(x, y) {
@@ -33,10 +44,10 @@ export class Frame {
   }
 
   scaleBar() {
-    const most = Math.max(this.width, this.height) / 3 / this.scale;
+    const most = this.longestBar / this.scale;
     const power = 10 ** Math.floor(Math.log10(most));
     const metres = power * [5, 2, 1].find((factor) => factor * power <= most * 1.0001);
-    const [x, y, length] = [Math.min(this.left, 4 * this.radius + 20), this.baseline - 4, metres * this.scale];
+    const [x, y, length] = [this.barStart, this.baseline - 4, metres * this.scale];
     return svg(
       "g",
       { class: "sm-scale" },

@@ -7,7 +7,11 @@ export const MOST_SLICES = 12;
 
 const PALETTE_SIZE = 9;
 
+// Stands for "whichever" where channels are too many to tell apart.
+export const ANY_CHANNEL = -1;
+
 export function colourOf(channel) {
+  if (channel === ANY_CHANNEL) return "var(--sm-muted)";
   return `var(--sm-channel-${channel % PALETTE_SIZE})`;
 }
 

@@ -1,7 +1,7 @@
 // What the marks on the map mean, for the view that is showing.
 
 import { html } from "./dom.js";
-import { MOST_SLICES, OUTLINE, arrowUp, colourOf, cross, dash, diamond, disc, icon, line, slice, tick } from "./glyphs.js";
+import { ANY_CHANNEL, MOST_SLICES, OUTLINE, arrowUp, colourOf, cross, dash, diamond, disc, icon, line, slice, tick } from "./glyphs.js";
 import { amount } from "./words.js";
 
 export function legendEntries(history, { channel, atEnd, phased }) {
@@ -13,13 +13,13 @@ export function legendEntries(history, { channel, atEnd, phased }) {
 
 function allChannels(history, atEnd) {
   const count = history.channels.length;
-  const mark = (name) => icon(OUTLINE, [name, slice(0, 0, 9, 0, count), colourOf(0)]);
-  const noun = count > MOST_SLICES ? "a channel" : "that channel";
+  const mark = (name) => icon(OUTLINE, [name, slice(0, 0, 9, 0, count), count > MOST_SLICES ? colourOf(ANY_CHANNEL) : colourOf(0)]);
+  const noun = count > MOST_SLICES ? "some channel" : "that channel";
   const entries = [
     [icon(OUTLINE), "a buyer"],
     [mark("sm-held"), `holds ${noun}`],
   ];
-  if (!(atEnd && history.converged)) entries.push([mark("sm-wanted"), "asks for it"]);
+  if (history.playable && !(atEnd && history.converged)) entries.push([mark("sm-wanted"), "asks for it"]);
   if (history.showsAllConflicts) entries.push([icon(["sm-conflict", line(-11, 0, 11, 0)]), "conflict on some channel"]);
   return entries;
 }

@@ -3,8 +3,9 @@
 import { annotations } from "./annotations.js";
 import { fill, html, range, svg } from "./dom.js";
 import { Frame } from "./frame.js";
-import { MOST_SLICES, arrowUp, colourOf, cross, dash, diamond, disc, line, slice, tick } from "./glyphs.js";
+import { ANY_CHANNEL, MOST_SLICES, arrowUp, colourOf, cross, dash, diamond, disc, line, slice, tick } from "./glyphs.js";
 import { ACCEPTED, PROPOSALS, RAISES, REJECTED, SILENT } from "./history.js";
+import { Zoom } from "./zoom.js";
 
 const MOST_CONFLICT_LINES = 30000;
 const DRAG_THRESHOLD = 5;
@@ -15,20 +16,26 @@ export class MarketMap {
     this.layers = Object.fromEntries(
       ["ranges", "ground", "marks", "notes"].map((name) => [name, svg("svg", { class: `sm-layer sm-${name}` })]),
     );
-    this.element = html("div", { class: "sm-map", role: "img", "aria-label": "Map of the buyers" }, Object.values(this.layers));
+    this.element = html("div", { class: "sm-map", role: "group", "aria-label": "Map of the buyers" }, Object.values(this.layers));
     this.element.addEventListener("pointerdown", (event) => this.press(event));
-    this.observer = new ResizeObserver(() => {
+    const reframe = () => {
       this.history = null;
       onResize();
-    });
+    };
+    this.zoom = new Zoom(this.element, reframe);
+    this.element.append(this.zoom.buttons);
+    this.observer = new ResizeObserver(reframe);
     this.observer.observe(this.element);
   }
 
   draw(history, view, sellerAnchor) {
     if (history !== this.history || view.channel !== this.channel) {
-      Object.assign(this, { history, channel: view.channel });
+      const extent = String([history.title, history.bounds]);
+      if (extent !== this.extent) this.zoom.reset();
+      Object.assign(this, { history, extent, channel: view.channel });
+      this.zoom.buttons.style.display = history.few ? "none" : "";
       const fontSize = parseFloat(getComputedStyle(this.element).fontSize);
-      this.frame = new Frame(history, this.element.clientWidth, this.element.clientHeight, fontSize);
+      this.frame = new Frame(history, this.element.clientWidth, this.element.clientHeight, fontSize, this.zoom);
       this.drawGround();
     }
     const marks = new Marks(this.frame);
@@ -85,7 +92,7 @@ export class MarketMap {
     const [states, count] = [history.statesIn(round), history.channels.length];
     for (let slot = 0; slot < states.length; slot++) {
       if (states[slot] === SILENT) continue;
-      const [buyer, channel] = [history.slotBuyers[slot], count > MOST_SLICES ? 0 : history.slotChannels[slot]];
+      const [buyer, channel] = [history.slotBuyers[slot], count > MOST_SLICES ? ANY_CHANNEL : history.slotChannels[slot]];
       const held = states[slot] === ACCEPTED && phase !== PROPOSALS;
       marks.add(held ? "sm-held" : "sm-wanted", slice, buyer, channel, count);
       if (phase === RAISES && states[slot] === REJECTED) marks.add("sm-raise", arrowUp, buyer);
@@ -119,32 +126,38 @@ export class MarketMap {
     fill(this.layers.ranges, shown && svg("path", { class: "sm-range", d, style: `color: ${colourOf(channel)}` }));
   }
 
-  // A press on a buyer is a click until the pointer has moved; then it is a drag.
+  // A press is a click until the pointer has moved; then it drags a buyer, or else the map.
   press(start) {
-    if (start.button !== 0) return;
+    if (start.button !== 0 || start.target.closest("button")) return;
     const circle = start.target.closest("[data-buyer]");
-    if (!circle) return this.onSelect(null);
-    const [buyer, box, gesture] = [Number(circle.dataset.buyer), this.element.getBoundingClientRect(), new AbortController()];
+    const buyer = circle && Number(circle.dataset.buyer);
+    const carries = circle && this.element.classList.contains("sm-movable");
+    const [box, gesture] = [this.element.getBoundingClientRect(), new AbortController()];
     const pointOf = (event) => [event.clientX - box.left, event.clientY - box.top];
     const ghost = svg("circle", { class: "sm-ghost", r: this.frame.radius });
     const listen = (name, handler) => window.addEventListener(name, handler, { signal: gesture.signal });
-    let dragged = false;
-    listen("pointermove", (event) => {
-      const far = Math.hypot(event.clientX - start.clientX, event.clientY - start.clientY) > DRAG_THRESHOLD;
-      dragged ||= far && this.element.classList.contains("sm-movable");
-      if (!dragged) return;
-      pointOf(event).forEach((value, axis) => ghost.setAttribute(axis ? "cy" : "cx", value));
-      this.layers.ground.append(ghost);
-    });
-    listen("pointerup", (event) => {
-      gesture.abort();
-      if (dragged) this.onMove(buyer, ...this.frame.toMetres(...pointOf(event)));
-      else this.onSelect(buyer);
-    });
-    listen("pointercancel", () => {
+    const finish = () => {
       gesture.abort();
       ghost.remove();
+    };
+    let [dragged, last] = [false, start];
+    listen("pointermove", (event) => {
+      dragged ||= Math.hypot(event.clientX - start.clientX, event.clientY - start.clientY) > DRAG_THRESHOLD;
+      if (!dragged) return;
+      if (carries) {
+        pointOf(event).forEach((value, axis) => ghost.setAttribute(axis ? "cy" : "cx", value));
+        this.layers.ground.append(ghost);
+      } else {
+        this.zoom.shift((event.clientX - last.clientX) / box.width, (event.clientY - last.clientY) / box.height);
+      }
+      last = event;
     });
+    listen("pointerup", (event) => {
+      finish();
+      if (!dragged) this.onSelect(buyer);
+      else if (carries) this.onMove(buyer, ...this.frame.toMetres(...pointOf(event)));
+    });
+    listen("pointercancel", finish);
   }
 }
 

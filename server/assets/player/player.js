@@ -67,7 +67,7 @@ export class Player {
   }
 
   // A cue names a moment and what to look at. With `from`, the run plays up to it in a few seconds.
-  follow({ round, phase, from, capped, channel, buyer, table }) {
+  follow({ round, phase, from, capped, channel, buyer, table, audit }) {
     const { clock, history } = this;
     const target = round === "end" ? clock.end : Math.min(positionOf(round, phase), clock.end);
     const start = from && history.playable ? Math.min(positionOf(from.round, from.phase), target) : target;
@@ -75,6 +75,7 @@ export class Player {
       const place = (names, name) => (name === null ? null : names.indexOf(name));
       Object.assign(this, { channel: place(history.channels, channel), buyer: place(history.buyers, buyer), inspecting: buyer !== null });
       this.ledger.element.open = table;
+      this.hidesAudit = !audit;
       clock.cap = target;
       clock.hurry(target - start);
     }
@@ -114,7 +115,7 @@ export class Player {
   view() {
     const { history, clock, channel, buyer } = this;
     const { round, phase, phased } = clock;
-    const atEnd = clock.position === clock.end && !history.unfinished;
+    const atEnd = clock.position === clock.end && !history.unfinished && !this.hidesAudit;
     const witness = (atEnd && history.witnessOf.get(history.buyers[buyer])) || null;
     const settled = phase === PROPOSALS ? round - 1 : round;
     const capped = clock.cap < clock.end || Boolean(history.unfinished);
@@ -126,9 +127,10 @@ export class Player {
     if (!history) return;
     const view = this.view();
     const rounds = `Round ${amount(view.round)}${view.capped ? "" : ` of ${amount(history.rounds)}`}`;
-    this.counter.textContent = history.playable ? rounds : `The outcome of ${history.mechanism}`;
+    const maker = this.clock.cap === Infinity ? `by the mechanism ${history.mechanism}` : "";
+    this.counter.textContent = history.playable ? rounds : "Final outcome";
     this.phases.forEach((chip, phase) => chip.classList.toggle("sm-now", phase === view.phase));
-    this.caption.textContent = history.playable ? explainRound(history, view.round, view.phase, view.channel) : "";
+    this.caption.textContent = history.playable ? explainRound(history, view.round, view.phase, view.channel) : maker;
     this.sellers.draw(history, view);
     this.figures.draw(history, view);
     this.ledger.draw(history, view);
