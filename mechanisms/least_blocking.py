@@ -19,7 +19,7 @@ from spectrum_market.mechanisms.welfare_search import WelfareSearch
 _DEFAULT_MOVES = 40_000_000
 _SHARE_FOR_WELFARE = 0.4
 # Pricing a candidate counts as this many moves for each buyer.
-_PRICING_COST = 3000
+_PRICING_COST = 5000
 # Stability may cost at most this share of the best welfare found.
 _WELFARE_AT_STAKE = 0.02
 
