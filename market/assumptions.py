@@ -108,7 +108,7 @@ def _check_positive_gain(market: Market) -> Finding:
     """Equation 3: every channel adds at least its reserve to every set."""
     valuations = market.valuations
     if not market.reserves.any():
-        return Finding("holds")  # a set is worth at least any of its subsets
+        return Finding("holds")  # an extra channel never lowers a value
     for buyer in np.flatnonzero(valuations.additive).tolist():
         own = slice(valuations.bid_starts[buyer], valuations.bid_starts[buyer + 1])
         channels = valuations.bundle_channels[valuations.bundle_starts[valuations.bid_bundles[own]]]

@@ -89,8 +89,8 @@ class Audit:
 def audit(outcome: Outcome) -> Audit:
     """Check feasibility, individual rationality and every buyer's regret.
 
-    A buyer's entry price for a channel is her own payment if she holds it. Otherwise it is the
-    sum paid by the holders she conflicts with, and at least the reserve.
+    To enter a channel, a buyer must replace what her displaced rivals pay, or meet the reserve
+    if that is more. A channel that she holds costs what she pays now.
     """
     market = outcome.market
     prices, best_bundles, regrets, clashes = best_deviations(outcome)

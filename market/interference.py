@@ -79,7 +79,7 @@ def interference_from_pairs(buyers: int, pairs: Sequence[Integers | None]) -> In
 def interference_from_ranges(
     positions: Floats, ranges: Floats, limits: Limits = LIMITS
 ) -> Interference:
-    """Two buyers conflict on a channel when they are closer than that channel's range."""
+    """For each range, the graph of the pairs that are strictly closer than it."""
     from scipy.spatial import KDTree
 
     buyers = len(positions)

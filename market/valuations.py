@@ -16,8 +16,8 @@ Bid = tuple[Bundle, float]
 class Valuations(NamedTuple):
     """Every buyer's bids, packed for the kernels.
 
-    A set is worth the best single bid that it contains. For an `additive` buyer, whose bids
-    are all for one channel, it is worth the sum of the bids that it contains.
+    Bids are alternatives: the highest that fits in a set counts. An `additive` buyer
+    bids only on single channels, and all her bids that fit add up.
     Buyers share one table of bundles, whose channels are in ascending order.
     """
 

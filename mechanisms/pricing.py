@@ -1,6 +1,6 @@
-"""For a fixed allocation, the payments with the least total regret.
+"""The pricing program: given who holds what, minimise the total regret.
 
-Entry prices are linear in the payments, so this is a linear program: each buyer's regret is at
+An entry price is a sum of payments, so this is a linear program: each buyer's regret is at
 least what any one bundle would gain her. Rather than list every bundle, we ask the audit for
 each buyer's best deviation, add those rows, and solve again until it finds none that is new.
 """
