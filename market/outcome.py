@@ -61,6 +61,10 @@ class Outcome:
             for j, i in np.argwhere(self.holds.T).tolist()
         ]
 
+    def held_by(self, buyer: int) -> list[str]:
+        """The ids of the channels that the buyer at this place holds."""
+        return [self.market.channels[channel] for channel in np.flatnonzero(self.holds[:, buyer])]
+
     @property
     def metrics(self) -> dict[str, float]:
         """An unsold channel adds nothing to welfare; a mean over nobody is 0."""

@@ -61,6 +61,7 @@ class OrderBook:
         self.market, self.rules = market, rules
         self.seller_rule = SELLER_RULES.index(rules.seller_rule)
         self.arena = make_arena(market.interference, order)
+        self._market_order = np.argsort(self.arena.buyers)
         self.recall = fresh_recall(*shape[::-1])
         self.round = 0
         self.raises = np.zeros(shape, dtype=np.int64)
@@ -74,7 +75,12 @@ class OrderBook:
         self._wishes = None
 
     def prices(self, buyer: int) -> list[float]:
-        return self._current_wishes().prices[buyer]
+        if self._wishes is not None:
+            return self._wishes.prices[buyer]
+        # A strategy may ask between raises, and that must not work out everyone's demand again.
+        prices = np.empty(len(self.market.channels))
+        fill_prices(self.market.reserves, self.rules.step, self.raises, buyer, prices)
+        return prices.tolist()
 
     def best_bundle(self, buyer: int) -> list[bool]:
         """The buyer's rule at her current payments: for each channel, whether she wants it."""
@@ -136,7 +142,7 @@ class OrderBook:
     def outcome(self) -> Outcome:
         """The matching as it stands. It has converged once a round ends with no rejection."""
         converged = self.round > 0 and np.array_equal(self.offers >= 0.0, self.accepted)
-        columns = np.argsort(self.arena.buyers)
+        columns = self._market_order
         holds, offers = self.accepted.take(columns, axis=1), self.offers.take(columns, axis=1)
         return Outcome(self.market, holds, np.where(holds, offers, 0.0), converged, self.round)
 

@@ -77,6 +77,14 @@ class Result:
         """The audit's headline figures."""
         return {name: getattr(self.audit, name) for name in _STABILITY_TYPES}
 
+    def stability_in_full(self) -> dict[str, Any]:
+        """The headline figures, with the violations and witnesses behind them."""
+        return {
+            **self.stability,
+            "violations": self.audit.violations,
+            "witnesses": [vars(witness).copy() for witness in self.audit.witnesses],
+        }
+
     def to_row(self) -> dict[str, Any]:
         """The columns of `ROW_TYPES`."""
         heading = {
@@ -99,11 +107,7 @@ class Result:
                 "buyers": self.outcome.buyer_utilities,
                 "sellers": self.outcome.seller_utilities,
             },
-            "stability": {
-                **self.stability,
-                "violations": self.audit.violations,
-                "witnesses": [vars(witness).copy() for witness in self.audit.witnesses],
-            },
+            "stability": self.stability_in_full(),
             "solver": self.solver,
             "assumptions": asdict(self.assumptions),
         }

@@ -75,7 +75,7 @@ def _text(result: Result, rules: Rules, facts: dict[str, Any], arrays: dict[str,
         "title": PurePath(facts["title"]).name,  # a saved page should not tell where files lie
         "mechanism": result.mechanism,
         "converged": result.converged,
-        "stability": result.to_dict()["stability"],
+        "stability": result.stability_in_full(),
         "step": rules.step,
         "sellerRule": rules.seller_rule,
         "buyers": market.buyers,

@@ -79,7 +79,7 @@ def _print_buyers(console: Console, outcome: Outcome) -> None:
     rows = [
         (
             name,
-            ", ".join(market.channels[i] for i in np.flatnonzero(outcome.holds[:, j])) or "-",
+            ", ".join(outcome.held_by(j)) or "-",
             amount(outcome.payments[:, j].sum()),
             amount(outcome.utilities[j]),
         )

@@ -38,8 +38,7 @@ class Facts:
         return float(self._market.reserves[self._market.channel_index(channel)])
 
     def holds(self, buyer: str) -> list[str]:
-        held = self._outcome.holds[:, self._market.buyer_index(buyer)]
-        return [self._market.channels[channel] for channel in np.flatnonzero(held)]
+        return self._outcome.held_by(self._market.buyer_index(buyer))
 
     def holders(self, channel: str) -> list[str]:
         held = self._outcome.holds[self._market.channel_index(channel)]

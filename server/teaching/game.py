@@ -81,11 +81,8 @@ def _panel(model: SpectrumModel, student: StudentBuyer, seat: int) -> dict[str, 
 
 def _ending(own: Outcome, straightforward: Outcome, seat: int) -> dict[str, Any]:
     def column(outcome: Outcome) -> list[str]:
-        held = [
-            c for c, holds in zip(own.market.channels, outcome.holds[:, seat], strict=True) if holds
-        ]
         return [
-            listed(held) or "none",
+            listed(outcome.held_by(seat)) or "none",
             amount(outcome.payments[:, seat].sum()),
             amount(outcome.utilities[seat]),
         ]

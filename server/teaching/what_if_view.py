@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
 import solara
 
 from spectrum_market.market.errors import InputError
@@ -118,7 +117,7 @@ def _described(result: Result) -> dict[str, str]:
     lines = {"Converged": "yes" if result.converged else "no"}
     lines |= {label: amount(row[key]) for key, label in _FIGURES.items()}
     for j, name in enumerate(outcome.market.buyers):
-        held = listed([outcome.market.channels[i] for i in np.flatnonzero(outcome.holds[:, j])])
+        held = listed(outcome.held_by(j))
         deal = f"{held} for {amount(outcome.payments[:, j].sum())}" if held else "nothing"
         lines[f"Buyer {name}"] = f"holds {deal}; utility {amount(outcome.utilities[j])}"
     return lines | {
