@@ -6,7 +6,7 @@ import sys
 from importlib import import_module
 from importlib.metadata import version
 
-SUITES = ("speed", "scale", "startup", "sweeps", "playback", "classroom", "stability")
+SUITES = ("speed", "scale", "startup", "stopping", "sweeps", "playback", "classroom", "stability")
 
 
 def main(names: list[str]) -> None:

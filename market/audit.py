@@ -12,11 +12,12 @@ from spectrum_market.market.demand import Recall, demand, fresh_recall
 from spectrum_market.market.interference import Interference
 from spectrum_market.market.market import Market
 from spectrum_market.market.outcome import Outcome
+from spectrum_market.market.ties import TIE
 from spectrum_market.market.valuations import Valuations
 
-TOLERANCE = 1e-6
-# Above a million, rounding in an amount can reach TOLERANCE, so the margin grows with it.
-_RELATIVE_TOLERANCE = 1e-12
+# Shares, unlike amounts, give the same verdict in any unit of money. See `_negligible`.
+_SHARE_OF_LEAST_DIFFERENCE = 1e-6
+_SHARE_OF_HIGHEST, _SHARE_OF_OWN = 1e-12, 1e-8
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,7 @@ def audit(outcome: Outcome) -> Audit:
     """
     market = outcome.market
     prices, best_bundles, regrets, clashes = best_deviations(outcome)
-    regrets[regrets <= _margin(market.valuations.top_values)] = 0.0
+    regrets[_negligible(market, regrets, market.valuations.top_values)] = 0.0
 
     interfering = [_describe_clash(outcome, i, j) for i, j in enumerate(clashes.tolist()) if j >= 0]
     violations = interfering + _losses(market, outcome)
@@ -120,8 +121,20 @@ def best_deviations(outcome: Outcome) -> Deviations:
     return Deviations(prices, bundles, utilities - outcome.utilities, clashes)
 
 
-def _margin(amounts: Floats) -> Floats:
-    return np.maximum(TOLERANCE, _RELATIVE_TOLERANCE * amounts)
+def _negligible(market: Market, amounts: Floats, stakes: Floats) -> Flags:
+    """Whether each amount is mere rounding beside its stake, or far finer than the market's own."""
+    highest = np.maximum(stakes, market.valuations.top_values.max(initial=0.0))
+    small = amounts <= np.minimum(_SHARE_OF_HIGHEST * highest, _SHARE_OF_OWN * stakes)
+    if (~small & (amounts <= _SHARE_OF_LEAST_DIFFERENCE * highest)).any():  # seldom, and slow
+        small |= amounts <= _SHARE_OF_LEAST_DIFFERENCE * _least_difference(market)
+    return small
+
+
+def _least_difference(market: Market) -> float:
+    """Between any two of the values, the reserves and 0: 1 in most markets of whole numbers."""
+    amounts = np.unique(np.concatenate([[0.0], market.reserves, market.valuations.bid_values]))
+    differences = np.diff(amounts)
+    return float(differences[differences > TIE * amounts[1:]].min(initial=amounts[-1]))
 
 
 def _holders_against(outcome: Outcome, channel: int, buyer: int) -> list[str]:
@@ -143,10 +156,9 @@ def _describe_clash(outcome: Outcome, channel: int, buyer: int) -> str:
 
 
 def _losses(market: Market, outcome: Outcome) -> list[str]:
-    losing = outcome.utilities < -_margin(market.valuations.top_values)
-    short = outcome.holds.any(axis=1) & (
-        outcome.revenues < market.reserves - _margin(market.reserves)
-    )
+    losing = ~_negligible(market, -outcome.utilities, market.valuations.top_values)
+    shortfalls = outcome.holds.any(axis=1) * (market.reserves - outcome.revenues)
+    short = ~_negligible(market, shortfalls, market.reserves)
     return [
         f"buyer {market.buyers[j]} pays {-outcome.utilities[j]:g} more than her channels are worth"
         for j in np.flatnonzero(losing)

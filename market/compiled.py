@@ -1,6 +1,8 @@
 """Numba compilation for the rules, cached on disk."""
 
 import inspect
+import threading
+import time
 import zlib
 from collections.abc import Callable
 from functools import partial
@@ -74,3 +76,27 @@ class _FirstCompile(event.Listener):
 def on_first_compile(notify: Callable[[], object]) -> None:
     """Call `notify` once, when a kernel has to be compiled because it is not in the cache."""
     event.register("numba:compile", _FirstCompile(notify))
+
+
+class _Stopwatch(event.Listener, threading.local):
+    """Each thread's time in Numba's compiler lock, which covers compiling and loading."""
+
+    depth, started, seconds = 0, 0.0, 0.0
+
+    def on_start(self, _: object) -> None:
+        if self.depth == 0:
+            self.started = time.monotonic()
+        self.depth += 1
+
+    def on_end(self, _: object) -> None:
+        self.depth = max(self.depth - 1, 0)
+        if self.depth == 0:
+            self.seconds += time.monotonic() - self.started
+
+
+_stopwatch = _Stopwatch()
+event.register("numba:compiler_lock", _stopwatch)
+
+
+def seconds_compiling() -> float:
+    return _stopwatch.seconds

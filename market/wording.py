@@ -2,10 +2,12 @@
 
 import math
 
+_ROUNDING = 1e-12
 
-def amount(number: float) -> str:
-    """Two decimals at most, but never 0 for what is more than rounding."""
-    if abs(number) < 1e-9:
+
+def amount(number: float, beside: float = 0.0) -> str:
+    """Two decimals at most, but never 0 for what is more than the rounding in `beside`."""
+    if abs(number) <= _ROUNDING * abs(beside):
         return "0"
     if abs(number) < 0.1:
         return f"{number:.2g}"
@@ -22,7 +24,7 @@ def counted(count: int, noun: str) -> str:
 
 def estimate(mean: float, margin: float) -> str:
     """A mean, rounded to two digits of its margin of error."""
-    if not margin > 1e-9:
+    if not margin > _ROUNDING * abs(mean):
         return "-" if math.isnan(mean) else amount(mean)
     digits = max(0, 1 - math.floor(math.log10(margin)))
     return f"{mean:,.{digits}f} ±{margin:,.{digits}f}"

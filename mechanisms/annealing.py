@@ -1,5 +1,7 @@
 """Simulated annealing for welfare, set up for one market."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from spectrum_market.market.arrays import Flags, Floats, Integers
@@ -19,6 +21,7 @@ from spectrum_market.mechanisms.bundle_prices import bid_reserves
 _MOST_TABLE_CELLS = 20_000_000
 # Past this, copying every new best state costs more than it gains.
 _MOST_MOVERS_TO_REMEMBER = 500
+_MOVES_PER_CALL = 300_000
 
 Heat = tuple[float, float]
 
@@ -69,10 +72,11 @@ class Annealer:
 
     def anneal(
         self, state: State, movers: Integers, moves: int, heat: Heat, lot: int, keep_best: bool
-    ) -> None:
+    ) -> Iterator[int]:
         """Cool from `heat[0]` to `heat[1]`. Only `movers` take channels or can be evicted.
 
-        With `keep_best`, end in the best state passed rather than the last.
+        With `keep_best`, end in the best state passed rather than the last. It yields the number
+        of moves made a few times a second, and the state is a feasible one each time.
         """
         if len(movers) and moves > 0:
             cooling = (heat[1] / heat[0]) ** (1 / moves)
@@ -83,7 +87,22 @@ class Annealer:
             touched = np.empty(len(movable), dtype=np.int64)
             scratch = Scratch(state.masks.copy(), touched, movable, state.copy())
             valuations, interference = self._market.valuations, self._market.interference
-            make_moves(valuations, interference, self._worths, state, movers, schedule, scratch)
+            stride = 1 + int(_MOVES_PER_CALL / self.cost_of_a_move)
+            course = schedule.temperature, 0.0
+            for first in range(0, moves, stride):
+                last = min(first + stride, moves)
+                course = make_moves(
+                    valuations,
+                    interference,
+                    self._worths,
+                    state,
+                    movers,
+                    schedule,
+                    scratch,
+                    (first, last),
+                    course,
+                )
+                yield last
 
     def grant(self, state: State, buyer: int, channels: list[int]) -> None:
         """Give the buyer these channels, whatever that costs the others."""

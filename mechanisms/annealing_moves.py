@@ -100,12 +100,16 @@ def make_moves(
     movers: Integers,
     schedule: Schedule,
     scratch: Scratch,
-) -> None:
+    stretch: tuple[int, int],
+    course: tuple[float, float],
+) -> tuple[float, float]:
+    """Make a stretch of the moves. `course`, the temperature and the lead over the best state
+    passed, goes from each stretch to the next."""
     masks, values, sole_holders = state
-    moves, temperature, cooling, lot, remembers = schedule
+    moves, _, cooling, lot, remembers = schedule
     trial, touched, movable, peak = scratch
-    above_peak = 0.0
-    for move in range(moves):
+    temperature, above_peak = course
+    for move in range(stretch[0], stretch[1]):
         temperature *= cooling
         luck = draw(lot, move)
         buyer = movers[(luck & 0xFFFFFF) * len(movers) >> 24]
@@ -153,8 +157,9 @@ def make_moves(
         if allowed:
             for channel in bundle:
                 sole_holders[channel] = buyer
-    if remembers and above_peak < 0.0:
+    if stretch[1] == moves and remembers and above_peak < 0.0:
         _copy_state(peak, state, movers)
+    return temperature, above_peak
 
 
 @inner_kernel

@@ -28,7 +28,7 @@ def auction(market: Market, rules: Rules, pulse: Pulse = no_pulse) -> Outcome:
     bidders = np.where(valuations.additive[buyers], len(market.buyers) + bids, buyers)
     queue = Queue(bidders, buyers, valuations.bid_bundles[bids].astype(np.int64))
     sales = []
-    for place, critical in serve(market, queue, any_bundle=False):
+    for place, critical in serve(market, queue, any_bundle=False, pulse=pulse):
         bid, rival_score = bids[place], scores[bids[critical]] if critical >= 0 else 0.0
         price = min(reserves[bid] + rival_score * roots[bid], valuations.bid_values[bid])
         sales.append((buyers[place], valuations.bundle(queue.bundles[place]), price))

@@ -23,4 +23,20 @@ def outcome_of_sales(market: Market, sales: Iterable[tuple[int, Bundle, float]])
         reserves = market.reserves[list(bundle)]
         holds[list(bundle), buyer] = True
         payments[list(bundle), buyer] = reserves + max(price - reserves.sum(), 0.0) / len(bundle)
-    return Outcome(market, holds, payments)
+    return within_values(Outcome(market, holds, payments))
+
+
+def within_values(outcome: Outcome) -> Outcome:
+    """Cut payments above the reserves where rounding, or a solver's tolerance, overcharges."""
+    losers = np.flatnonzero(outcome.utilities < 0)
+    if len(losers) == 0:
+        return outcome
+    payments = outcome.payments.copy()
+    floors = outcome.holds[:, losers] * outcome.market.reserves[:, None]
+    premiums = payments[:, losers] - floors
+    rounding = np.spacing(payments[:, losers].sum(axis=0)) * outcome.holds[:, losers].sum(axis=0)
+    excess = 2 * rounding - outcome.utilities[losers]
+    payments[:, losers] = floors + premiums * (
+        1 - excess / np.maximum(premiums.sum(axis=0), excess)
+    )
+    return Outcome(outcome.market, outcome.holds, payments)

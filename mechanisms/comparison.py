@@ -67,8 +67,9 @@ def _load(name: str, pulse: Pulse) -> None:
 def _hopeless(optimum: Entry, rules: Rules) -> str:
     if optimum.result is None:
         return optimum.refusal
-    if not optimum.result.converged:
-        return "it needs a proven optimum; raise time_limit"
+    if not optimum.result.solver["proven_optimal"]:
+        in_time = "within_precision" in optimum.result.solver
+        return "it needs a proven optimum" + ("" if in_time else "; raise time_limit")
     winners = np.count_nonzero(optimum.result.outcome.holds.any(axis=0))
     # The first second or two of `optimal` go on its warm start, which is not repeated.
     needed = winners * (optimum.seconds - 2.0)

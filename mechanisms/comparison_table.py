@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-from spectrum_market.market.outcome import METRICS
 from spectrum_market.market.wording import amount
 from spectrum_market.mechanisms.comparison import Entry, comparison_rows
 
@@ -21,16 +20,17 @@ HEADER = (
 
 
 def table_cells(entries: Sequence[Entry]) -> list[list[str]]:
+    results = [entry.result for entry in entries if entry.result is not None]
     return [
         [
             row["mechanism"] + ("" if row["converged"] else "*"),
-            *(amount(row[metric]) for metric in METRICS),
+            *result.worded_metrics().values(),
             _share(row),
             amount(row["blocking_buyers"]),
             amount(row["max_regret"]),
             f"{row['seconds']:.2f}" if row["seconds"] >= 0.01 else "<0.01",
         ]
-        for row in comparison_rows(entries)
+        for result, row in zip(results, comparison_rows(entries), strict=True)
     ]
 
 

@@ -11,9 +11,11 @@ from spectrum_market.market.limits import check_limit
 from spectrum_market.market.market import Market
 from spectrum_market.market.ties import buyer_lot, draw
 from spectrum_market.market.valuations import Valuations, channels_in
+from spectrum_market.mechanisms.registry import Pulse
 
 # Each winner is priced by a rerun, so the work grows as buyers times bids.
 MAX_BUYERS_TIMES_BIDS = 20_000_000_000
+_WORK_PER_CALL = 20_000_000
 
 
 class Queue(NamedTuple):
@@ -65,15 +67,20 @@ def bid_lots(valuations: Valuations, seed: int, by_bundle: bool) -> Integers:
     return lots
 
 
-def serve(market: Market, queue: Queue, any_bundle: bool) -> list[tuple[int, int]]:
+def serve(market: Market, queue: Queue, any_bundle: bool, pulse: Pulse) -> list[tuple[int, int]]:
     """Each winning place in the queue, with the place that is critical for it, or -1.
 
     The critical place is the one that, in a run without her, shuts out the bundle she won; with
     `any_bundle`, the last of her bundles, which must stand together in the queue.
     """
-    bidders = int(queue.bidders.max(initial=-1)) + 1
+    length, served = len(queue.bidders), np.zeros(queue.bidders.max(initial=-1) + 1, np.bool_)
     shut = np.zeros((len(market.channels), len(market.buyers)), dtype=np.bool_)
-    critical = _serve(market.valuations, market.interference, queue, bidders, shut, any_bundle)
+    critical, place = np.full(length, -2), 0
+    while place < length:
+        pulse(f"Serving bid {place + 1:,} of {length:,}")
+        place = _serve(
+            market.valuations, market.interference, queue, served, shut, any_bundle, critical, place
+        )
     return [(place, int(critical[place])) for place in np.flatnonzero(critical > -2).tolist()]
 
 
@@ -82,13 +89,17 @@ def _serve(
     valuations: Valuations,
     interference: Interference,
     queue: Queue,
-    bidders: int,
+    served: Flags,
     shut: Flags,
     any_bundle: bool,
-) -> Integers:
-    length = len(queue.bidders)
-    served, critical = np.zeros(bidders, np.bool_), np.full(length, -2)
-    for place in range(length):
+    critical: Integers,
+    first: int,
+) -> int:
+    """Serve from the place `first` for a fraction of a second, and return the next place."""
+    length, work = len(queue.bidders), 0
+    for place in range(first, length):
+        if work > _WORK_PER_CALL:
+            return place
         if served[queue.bidders[place]] or not _fits(valuations, queue, place, shut):
             continue
         served[queue.bidders[place]] = True
@@ -100,7 +111,8 @@ def _serve(
             valuations, interference, queue, served.copy(), shut.copy(), place, end
         )
         _grant(valuations, interference, queue, place, shut)
-    return critical
+        work += length + shut.size
+    return length
 
 
 @inner_kernel

@@ -12,6 +12,7 @@ from spectrum_market.market.market import Market
 from spectrum_market.market.outcome import Outcome
 from spectrum_market.market.rules import Rules
 from spectrum_market.mechanisms.annealing_moves import State
+from spectrum_market.mechanisms.highs import Solver, open_solver
 from spectrum_market.mechanisms.pricing import PricingProgram
 from spectrum_market.mechanisms.registry import Pulse, no_pulse
 from spectrum_market.mechanisms.welfare_search import WelfareSearch
@@ -28,17 +29,18 @@ def least_blocking(market: Market, rules: Rules, pulse: Pulse = no_pulse) -> Out
     search = WelfareSearch(market, rules.seed, pulse)
     budget = rules.moves or search.affordable(_DEFAULT_MOVES)
     state = search.best_within(int(_SHARE_FOR_WELFARE * budget))
-    program = _follow_witnesses(search, state, budget, pulse)
-    return replace(program.buyer_friendliest(), solver={"moves": budget})
+    with open_solver(pulse) as solver:
+        program = _follow_witnesses(search, state, budget, solver)
+        return replace(program.buyer_friendliest(), solver={"moves": budget})
 
 
 def _follow_witnesses(
-    search: WelfareSearch, state: State, budget: int, pulse: Pulse
+    search: WelfareSearch, state: State, budget: int, solver: Solver
 ) -> PricingProgram:
     """Grant a blocking buyer her deviation, let her region settle, and keep it if regret falls."""
     market, annealer = search.market, search.annealer
     holds = annealer.holds(state)
-    program = PricingProgram(market, holds, pulse)
+    program = PricingProgram(market, holds, solver)
     priced = program.least_regret()
     assert priced is not None
     witnesses, floor = audit(priced.outcome).witnesses, (1 - _WELFARE_AT_STAKE) * state.welfare
@@ -57,7 +59,7 @@ def _follow_witnesses(
             continue
         tried.add(key)
         search.moves_made += _PRICING_COST * len(market.buyers)
-        candidate = PricingProgram(market, holds, pulse)
+        candidate = PricingProgram(market, holds, solver)
         if better := candidate.least_regret(give_up_at=priced.total_regret):
             state, program, priced = trial, candidate, better
             witnesses = audit(priced.outcome).witnesses

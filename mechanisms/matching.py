@@ -15,7 +15,7 @@ from spectrum_market.mechanisms.order_book import OrderBook, fill_prices
 from spectrum_market.mechanisms.registry import Pulse, no_pulse
 
 # Compiled code cannot be interrupted, so it returns after about this much work to let Ctrl-C in.
-_WORK_PER_CALL = 100_000_000
+_WORK_PER_CALL = 30_000_000
 # From this size, it pays to renumber the buyers so that neighbours are near in memory.
 _RENUMBER_FROM = 4000
 _RUNNING, _CONVERGED = -2, -1

@@ -1,41 +1,61 @@
 """The allocation with the most welfare, priced at the least total regret."""
 
-import time
 from dataclasses import replace
 
 from spectrum_market.market.market import Market
 from spectrum_market.market.outcome import Outcome
 from spectrum_market.market.rules import Rules
+from spectrum_market.mechanisms.highs import Solver, open_solver
 from spectrum_market.mechanisms.pricing import PricingProgram
 from spectrum_market.mechanisms.registry import Pulse, no_pulse
-from spectrum_market.mechanisms.welfare_program import Solution, WelfareProgram
+from spectrum_market.mechanisms.stopping import Deadline, OutOfTimeError
+from spectrum_market.mechanisms.welfare_program import (
+    SOLVER_LIMITS,
+    Solution,
+    WelfareProgram,
+    judged,
+)
 from spectrum_market.mechanisms.welfare_search import WelfareSearch
 
 _WARM_START_MOVES = 10_000_000
 _MOVES_PER_BID = 2000
+# Of the time limit, this spends about a quarter on the warm start.
+_MOVES_PER_SECOND = 1_000_000
+_PRICING_SECONDS_PER_BUYER = 0.001
+_PRICING_GRACE_SECONDS = 0.5
 
 
 def optimal(market: Market, rules: Rules, pulse: Pulse = no_pulse) -> Outcome:
-    """If `rules.time_limit` comes first, the best allocation found, marked as not converged."""
-    _, best, _ = maximise_welfare(market, rules, pulse)
-    outcome = PricingProgram(market, best.holds, pulse).buyer_friendliest()
-    return replace(outcome, converged=best.proven, solver=solver_report(best))
+    """If `rules.time_limit` comes first, the best outcome found, marked as not converged."""
+    for_pricing = min(_PRICING_SECONDS_PER_BUYER * len(market.buyers), rules.time_limit / 3)
+    with open_solver(pulse) as solver:
+        deadline = Deadline.after(rules.time_limit)
+        _, best = maximise_welfare(market, rules, solver, deadline.later(-for_pricing))
+        pricing = PricingProgram(market, best.holds, solver, deadline.later(_PRICING_GRACE_SECONDS))
+        outcome = pricing.buyer_friendliest()
+    report = solver_report(best) | ({} if outcome.converged else {"pricing_finished": False})
+    return replace(outcome, converged=outcome.converged and best.proven, solver=report)
 
 
 def maximise_welfare(
-    market: Market, rules: Rules, pulse: Pulse
-) -> tuple[WelfareProgram, Solution, float]:
-    """The program, its solution, and the deadline, which starts when the solver does."""
-    program = WelfareProgram(market, pulse)
-    search = WelfareSearch(market, rules.seed, pulse)
-    moves = min(
-        search.affordable(_WARM_START_MOVES), _MOVES_PER_BID * len(market.valuations.bid_values)
-    )
+    market: Market, rules: Rules, solver: Solver, deadline: Deadline
+) -> tuple[WelfareProgram | None, Solution]:
+    """The program, unless there was no time to set it up, and the best allocation found."""
+    market.check_within(SOLVER_LIMITS)
+    search = WelfareSearch(market, rules.seed, solver.pulse, deadline)
+    moves = search.affordable(min(_WARM_START_MOVES, int(_MOVES_PER_SECOND * rules.time_limit)))
+    moves = min(moves, _MOVES_PER_BID * len(market.valuations.bid_values))
     start = search.annealer.holds(search.best_within(moves))
-    deadline = time.monotonic() + rules.time_limit
-    return program, program.solve(start, deadline), deadline
+    try:
+        program = WelfareProgram(market, solver, deadline)
+    except OutOfTimeError:
+        return None, judged(market, start, finished=False)
+    return program, program.solve(start)
 
 
 def solver_report(solution: Solution) -> dict[str, float | bool]:
     gap = 1 - solution.welfare / solution.bound if solution.bound else 0.0
-    return {"proven_optimal": solution.proven, "welfare_bound": solution.bound, "gap": gap}
+    report = {"proven_optimal": solution.proven, "welfare_bound": solution.bound, "gap": gap}
+    if solution.finished and not solution.precise:
+        report["within_precision"] = False
+    return report

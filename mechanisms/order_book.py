@@ -13,6 +13,7 @@ from spectrum_market.market.market import Market
 from spectrum_market.market.outcome import Outcome
 from spectrum_market.market.rules import SELLER_RULES, Rules
 from spectrum_market.market.seller_choice import NO_OFFER, choose, make_arena, too_hard
+from spectrum_market.market.submarket import carried
 from spectrum_market.market.ties import buyer_lot, seller_lot
 from spectrum_market.market.valuations import Valuations
 
@@ -69,9 +70,20 @@ class OrderBook:
         self.accepted = np.zeros(shape, dtype=np.bool_)
         self._wishes: _Wishes | None = None
         self._rejections: dict[int, list[int]] | None = None
+        self._undisturbed = True
+
+    def carried_over(self, market: Market) -> "OrderBook":
+        """This book, for a market that some have left or joined. Newcomers start afresh."""
+        book = OrderBook(market, self.rules)
+        book.raises = carried(self.raises, self.market, market, 0)
+        book.offers = carried(self.offers, self.market, market, NO_OFFER)
+        book.accepted = carried(self.accepted, self.market, market, False)
+        book.round, book._undisturbed = self.round, False
+        return book
 
     def begin_round(self) -> None:
         self.round += 1
+        self._undisturbed = True
         self._wishes = None
 
     def prices(self, buyer: int) -> list[float]:
@@ -140,8 +152,9 @@ class OrderBook:
         return self._rejections.get(buyer, [])
 
     def outcome(self) -> Outcome:
-        """The matching as it stands. It has converged once a round ends with no rejection."""
-        converged = self.round > 0 and np.array_equal(self.offers >= 0.0, self.accepted)
+        """The matching as it stands. It has converged once a whole round ends with no rejection."""
+        agreed = np.array_equal(self.offers >= 0.0, self.accepted)
+        converged = self.round > 0 and self._undisturbed and agreed
         columns = self._market_order
         holds, offers = self.accepted.take(columns, axis=1), self.offers.take(columns, axis=1)
         return Outcome(self.market, holds, np.where(holds, offers, 0.0), converged, self.round)

@@ -5,7 +5,7 @@ least what any one bundle would gain her. Rather than list every bundle, we ask 
 each buyer's best deviation, add those rows, and solve again until it finds none that is new.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,10 +16,15 @@ from spectrum_market.market.audit import best_deviations
 from spectrum_market.market.market import Market
 from spectrum_market.market.outcome import Outcome
 from spectrum_market.market.valuations import values_of_holdings
-from spectrum_market.mechanisms import highs
-from spectrum_market.mechanisms.registry import Pulse, no_pulse
+from spectrum_market.mechanisms.bundle_prices import within_values
+from spectrum_market.mechanisms.highs import Program, Solver, failure
+from spectrum_market.mechanisms.precision import finest_amount, money_unit
+from spectrum_market.mechanisms.stopping import NEVER, Deadline, OutOfTimeError
 
-_PRECISION = 1e-9  # in the program's own unit of money
+# The bits of the largest value, and HiGHS's tolerance in that unit. The second pair is as fine
+# as doubles allow, and is for markets with amounts that the first could blur.
+_USUAL, _FINE = (10, 1e-9), (26, 1e-7)
+_FINE_BELOW = 1e-8
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,9 +36,13 @@ class Priced:
 class PricingProgram:
     """Its variables are each holding's payment above the reserve, then each buyer's regret."""
 
-    def __init__(self, market: Market, holds: Flags, pulse: Pulse = no_pulse) -> None:
-        self._market, self._holds, self._pulse = market, holds, pulse
-        self._unit = highs.money_unit(market)
+    def __init__(
+        self, market: Market, holds: Flags, solver: Solver, deadline: Deadline = NEVER
+    ) -> None:
+        self._market, self._holds, self._deadline = market, holds, deadline
+        top = market.valuations.top_values.max(initial=0.0)
+        bits, self._tolerance = _FINE if finest_amount(market) < _FINE_BELOW * top else _USUAL
+        self._unit = money_unit(market, bits)
         self._held = np.nonzero(holds)
         holders = self._held[1]
         count, buyers = len(holders), len(market.buyers)
@@ -46,27 +55,31 @@ class PricingProgram:
         self._floor_prices = best_deviations(self._floor).entry_prices
         self._known_rows: set[tuple[int, bytes]] = set()
 
-        zeros = np.zeros(count + buyers)
-        self._program = highs.new_program(self._is_regret, zeros, zeros + highs.INFINITY)
-        self._program.setOptionValue("primal_feasibility_tolerance", _PRECISION)
-        budgets = np.maximum(self._floor.utilities, 0.0) / self._unit
-        highs.add_rows(self._program, self._own, -highs.INFINITY, budgets)
+        self._latest = self._floor
+        budgets = np.maximum(self._floor.utilities, 0.0)
+
+        self._program = Program(solver, self._is_regret, np.full(count + buyers, np.inf))
+        self._program.set_options(primal_feasibility_tolerance=self._tolerance)
+        self._program.add_rows(self._own, -np.inf, budgets / self._unit)
 
     def least_regret(self, give_up_at: float = np.inf) -> Priced | None:
         """Some payments with the least total regret; None if that cannot be below `give_up_at`."""
         return self._solve(give_up_at)
 
     def buyer_friendliest(self) -> Outcome:
-        """Among the payments with the least total regret, those with the least sum."""
-        least = self._solve(np.inf)
-        assert least is not None
-        if not self._market.buyers:
-            return least.outcome
-        highs.add_rows(self._program, [self._is_regret], 0.0, least.total_regret / self._unit)
-        highs.set_costs(self._program, 1.0 - self._is_regret)
-        cheapest = self._solve(np.inf)
-        assert cheapest is not None
-        return cheapest.outcome
+        """Among the payments with the least total regret, those with the least sum.
+
+        At the deadline, the latest payments tried, marked as not converged.
+        """
+        try:
+            least = self._solve(np.inf)
+            assert least is not None
+            self._program.add_rows([self._is_regret], 0.0, least.total_regret / self._unit)
+            self._program.set_costs(1.0 - self._is_regret)
+            self._solve(np.inf)
+        except OutOfTimeError:
+            return replace(self._latest, converged=False)
+        return self._latest
 
     def _entry_matrix(self) -> Any:
         """Row `channel * buyers + buyer` flags the holdings whose payments make her entry price."""
@@ -84,23 +97,26 @@ class PricingProgram:
         if not self._market.buyers:
             return Priced(self._floor, 0.0)
         while True:
-            self._pulse("Pricing")
-            self._program.run()
-            if not highs.is_solved(self._program):
-                raise RuntimeError(f"HiGHS failed to price: {self._program.getModelStatus()}")
-            amounts = np.maximum(highs.solution(self._program), 0.0) * self._unit
+            answer = self._program.solve("Pricing", self._deadline)
+            if answer.ending == "out of time":
+                raise OutOfTimeError
+            if answer.ending == "infeasible" or answer.values is None:
+                raise failure("it found no payments, though the reserves would do")
+            amounts = np.maximum(answer.values, 0.0) * self._unit
             premiums, regrets = np.split(amounts, [len(self._held[0])])
             if regrets.sum() >= give_up_at:
                 return None
             payments = self._floor.payments.copy()
             payments[self._held] += premiums
-            outcome = Outcome(self._market, self._holds, payments)
-            if not self._add_missing_rows(outcome, regrets):
-                return Priced(outcome, float(regrets.sum()))
+            self._latest = within_values(Outcome(self._market, self._holds, payments))
+            if not self._add_missing_rows(self._latest, regrets):
+                return Priced(self._latest, float(regrets.sum()))
 
     def _add_missing_rows(self, outcome: Outcome, allowed: Floats) -> bool:
         deviations = best_deviations(outcome)
-        exceeding = np.flatnonzero(deviations.gains > allowed + _PRECISION * self._unit).tolist()
+        exceeding = np.flatnonzero(
+            deviations.gains > allowed + self._tolerance * self._unit
+        ).tolist()
         rows = {(buyer, deviations.bundles[:, buyer].tobytes()) for buyer in exceeding}
         new = sorted(buyer for buyer, _ in rows - self._known_rows)
         self._known_rows |= rows
@@ -118,5 +134,5 @@ class PricingProgram:
         matrix = sparse.hstack([picks @ self._entry - self._own[new], own_regret], format="csr")
         costs = (self._floor_prices * bundles).sum(axis=0)
         gains = values_of_holdings(self._market.valuations, bundles) - costs - self._floor.utilities
-        highs.add_rows(self._program, matrix, gains[new] / self._unit, highs.INFINITY)
+        self._program.add_rows(matrix, gains[new] / self._unit, np.inf)
         return True

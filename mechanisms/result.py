@@ -10,7 +10,9 @@ from spectrum_market.market.market import Market
 from spectrum_market.market.outcome import METRICS, Outcome
 from spectrum_market.market.rules import Rules
 from spectrum_market.market.wording import amount
+from spectrum_market.mechanisms.precision import TOO_FINE
 from spectrum_market.mechanisms.registry import Pulse, find_mechanism, no_pulse
+from spectrum_market.mechanisms.stopping import check_ctrl_c, heeding_ctrl_c
 
 RESULT_FORMAT = 1
 
@@ -51,6 +53,14 @@ class Result:
     def metrics(self) -> dict[str, float]:
         return self.outcome.metrics
 
+    def worded_metrics(self) -> dict[str, str]:
+        metrics = self.metrics
+        paid = metrics["total_payment"] / max(len(self.outcome.market.buyers), 1)
+        return {
+            name: amount(figure, beside=paid * (name == "mean_buyer_utility"))
+            for name, figure in metrics.items()
+        }
+
     @property
     def solver(self) -> dict[str, float | bool]:
         """What a solver or search has to add, such as its bound and gap."""
@@ -59,6 +69,10 @@ class Result:
     @property
     def shortfall(self) -> str:
         """Why a result that has not converged is provisional."""
+        if self.solver.get("within_precision") is False:
+            return f"not proven optimal: {TOO_FINE}"
+        if self.solver.get("proven_optimal"):
+            return "stopped at time_limit; the welfare is optimal, but the pricing is unfinished"
         if "gap" in self.solver:
             bound, gap = amount(self.solver["welfare_bound"]), f"{100 * self.solver['gap']:.2g}%"
             return f"stopped at time_limit, not proven optimal; the bound is {bound}, the gap {gap}"
@@ -114,4 +128,9 @@ class Result:
 
 
 def run_mechanism(name: str, market: Market, rules: Rules, pulse: Pulse = no_pulse) -> Result:
-    return Result(name, rules.seed, find_mechanism(name)(market, rules, pulse))
+    def check_in(activity: str) -> None:
+        check_ctrl_c()
+        pulse(activity)
+
+    with heeding_ctrl_c():
+        return Result(name, rules.seed, find_mechanism(name)(market, rules, check_in))

@@ -36,7 +36,7 @@ def smasher(market: Market, rules: Rules, pulse: Pulse = no_pulse) -> Outcome:
 
     queue = Queue(buyers[order], buyers[order], bundles[order])
     sales = []
-    for place, critical in serve(market, queue, any_bundle=True):
+    for place, critical in serve(market, queue, any_bundle=True, pulse=pulse):
         buyer = queue.buyers[place]
         price = scores[queue.buyers[critical]] * roots[buyer] if critical >= 0 else 0.0
         price = min(max(price, floors[buyer]), valuations.top_values[buyer])

@@ -1,5 +1,6 @@
 """The optimal allocation with Vickrey-Clarke-Groves payments."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -8,28 +9,34 @@ from spectrum_market.market.errors import InputError
 from spectrum_market.market.market import Market
 from spectrum_market.market.outcome import Outcome
 from spectrum_market.market.rules import Rules
-from spectrum_market.market.valuations import values_of_holdings
 from spectrum_market.mechanisms.bundle_prices import outcome_of_sales
+from spectrum_market.mechanisms.highs import open_solver
 from spectrum_market.mechanisms.optimal import maximise_welfare, solver_report
+from spectrum_market.mechanisms.precision import TOO_FINE
 from spectrum_market.mechanisms.registry import Pulse, no_pulse
+from spectrum_market.mechanisms.stopping import Deadline
 
 
 def vcg(market: Market, rules: Rules, pulse: Pulse = no_pulse) -> Outcome:
     """Each winner pays the welfare that she costs the others, and at least her reserves."""
-    program, best, deadline = maximise_welfare(market, rules, pulse)
-    if not best.proven:
-        raise _unproven(rules, f"the optimum (the gap is {solver_report(best)['gap']:.2%})")
-    values = values_of_holdings(market.valuations, best.holds)
-    winners = np.flatnonzero(best.holds.any(axis=0)).tolist()
     sales = []
-    for done, winner in enumerate(winners):
-        others = best.holds.copy()
-        others[:, winner] = False
-        rival = program.solve(others, deadline, without=winner)
-        if not rival.proven:
-            raise _unproven(rules, f"the payments ({done} of {len(winners)} are done)")
-        price = min(rival.welfare - (best.welfare - values[winner]), values[winner])
-        sales.append((winner, tuple(np.flatnonzero(best.holds[:, winner]).tolist()), price))
+    with open_solver(pulse) as solver:
+        program, best = maximise_welfare(market, rules, solver, Deadline.after(rules.time_limit))
+        if program is None or not best.finished:
+            raise _unproven(rules, f"the optimum (the gap is {solver_report(best)['gap']:.2%})")
+        if not best.precise:
+            raise InputError(f"vcg needs proven optima, and {TOO_FINE}")
+        winners = np.flatnonzero(best.holds.any(axis=0)).tolist()
+        for done, winner in enumerate(winners):
+            others = best.holds.copy()
+            others[:, winner] = False
+            rival = program.solve(others, without=winner)
+            if not rival.finished:
+                raise _unproven(rules, f"the payments ({done} of {len(winners)} are done)")
+            # Summed exactly, or a small price would drown in the rounding of large values.
+            harm = math.fsum([*rival.values, *-np.delete(best.values, winner)])
+            bundle = tuple(np.flatnonzero(best.holds[:, winner]).tolist())
+            sales.append((winner, bundle, min(harm, best.values[winner])))
     return replace(outcome_of_sales(market, sales), solver=solver_report(best))
 
 

@@ -8,6 +8,7 @@ from spectrum_market.market.ties import draw
 from spectrum_market.mechanisms.annealing import Annealer
 from spectrum_market.mechanisms.annealing_moves import State
 from spectrum_market.mechanisms.registry import Pulse
+from spectrum_market.mechanisms.stopping import NEVER, Deadline
 
 _HEAT = (0.4, 0.04)
 _REGION_SIZE = 24
@@ -21,10 +22,10 @@ _MOVES_PER_BID = 20_000
 class WelfareSearch:
     """Spends a budget of moves. All its chance comes from the seed."""
 
-    def __init__(self, market: Market, seed: int, pulse: Pulse) -> None:
+    def __init__(self, market: Market, seed: int, pulse: Pulse, deadline: Deadline = NEVER) -> None:
         self.market, self.annealer = market, Annealer(market)
         self.moves_made = 0
-        self._seed, self._draws, self._pulse = seed, 0, pulse
+        self._seed, self._draws, self._pulse, self._deadline = seed, 0, pulse, deadline
         self._is_bidder = np.zeros(len(market.buyers), dtype=np.bool_)
         self._is_bidder[self.annealer.bidders] = True
 
@@ -41,7 +42,7 @@ class WelfareSearch:
         if len(bidders) == 0:
             return best
         self._anneal(best, bidders, max(1, int(_FIRST_SHARE * moves)))
-        while self.moves_made < end:
+        while self.moves_made < end and not self._deadline.passed:
             region = self.region_around(self.pick(bidders))
             trial = self.reworked(best, region, end - self.moves_made)
             if trial.welfare > best.welfare:
@@ -79,12 +80,16 @@ class WelfareSearch:
         return draw(self._seed, self._draws)
 
     def _anneal(self, state: State, movers: Integers, moves: int, keep_best: bool = True) -> None:
-        """In stages, so that it can be interrupted; the last freezes what is left."""
+        """In stages, of which the last freezes what is left."""
         stages = 1 + moves // _MOST_MOVES_AT_ONCE
         levels = np.geomspace(*_HEAT, stages + 1).tolist()
         freezing = moves // 20
         plan = [((moves - freezing + k) // stages, levels[k], levels[k + 1]) for k in range(stages)]
         for count, hot, cold in [*plan, (freezing, _HEAT[1], _HEAT[1] / 1000)]:
-            self._pulse(f"Searching: {self.moves_made:,} moves")
-            self.annealer.anneal(state, movers, count, (hot, cold), self._lot(), keep_best)
+            for made in self.annealer.anneal(
+                state, movers, count, (hot, cold), self._lot(), keep_best
+            ):
+                self._pulse(f"Searching: {self.moves_made + made:,} moves")
+                if self._deadline.passed:
+                    return
             self.moves_made += count

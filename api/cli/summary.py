@@ -22,8 +22,8 @@ def print_summary(scenario: Scenario, result: Result) -> None:
     _print_ending(console, scenario, result)
     console.print()
     metrics = [
-        (name.replace("_", " ").capitalize(), amount(figure), _METRIC_UNITS.get(name, ""))
-        for name, figure in result.metrics.items()
+        (name.replace("_", " ").capitalize(), figure, _METRIC_UNITS.get(name, ""))
+        for name, figure in result.worded_metrics().items()
     ]
     print_table(console, None, metrics, "lrl")
     _print_buyers(console, result.outcome)
@@ -81,7 +81,7 @@ def _print_buyers(console: Console, outcome: Outcome) -> None:
             name,
             ", ".join(outcome.held_by(j)) or "-",
             amount(outcome.payments[:, j].sum()),
-            amount(outcome.utilities[j]),
+            amount(outcome.utilities[j], beside=outcome.payments[:, j].sum()),
         )
         for j, name in enumerate(market.buyers)
     ]

@@ -61,7 +61,9 @@ def fill_in(text: str, runs: Runs) -> str:
         value = evaluate(match[1], runs)
         if isinstance(value, list):
             return listed(list(map(str, value))) or "none"
-        return amount(value) if isinstance(value, float) or type(value) is int else str(value)
+        if isinstance(value, float):
+            return amount(value, beside=max(facts._highest_value for facts in runs.values()))
+        return amount(value) if type(value) is int else str(value)
 
     return re.sub(r"\{([^{}]*)\}", worded, text.strip())
 

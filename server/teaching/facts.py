@@ -14,6 +14,7 @@ class Facts:
     def __init__(self, result: Result, settings: Settings, offers: pd.DataFrame | None) -> None:
         self._result, self._settings, self._offers = result, settings, offers
         self._outcome, self._market = result.outcome, result.outcome.market
+        self._highest_value = float(self._market.valuations.top_values.max(initial=0.0))
 
     def figure(self, name: str) -> Any:
         """A column of a sweep's row, a setting, `mean_payment`, or `sellers_share` in percent."""

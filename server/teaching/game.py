@@ -80,15 +80,17 @@ def _panel(model: SpectrumModel, student: StudentBuyer, seat: int) -> dict[str, 
 
 
 def _ending(own: Outcome, straightforward: Outcome, seat: int) -> dict[str, Any]:
+    stake = own.market.valuations.top_values[seat]
+
     def column(outcome: Outcome) -> list[str]:
         return [
             listed(outcome.held_by(seat)) or "none",
             amount(outcome.payments[:, seat].sum()),
-            amount(outcome.utilities[seat]),
+            amount(outcome.utilities[seat], beside=stake),
         ]
 
     lead = float(own.utilities[seat] - straightforward.utilities[seat])
-    if amount(lead) == "0":
+    if amount(lead, beside=stake) == "0":
         verdict = "You did exactly as well as the automatic buyer."
     else:
         way = "better" if lead > 0 else "worse"

@@ -118,8 +118,11 @@ def _described(result: Result) -> dict[str, str]:
     lines |= {label: amount(row[key]) for key, label in _FIGURES.items()}
     for j, name in enumerate(outcome.market.buyers):
         held = listed(outcome.held_by(j))
-        deal = f"{held} for {amount(outcome.payments[:, j].sum())}" if held else "nothing"
-        lines[f"Buyer {name}"] = f"holds {deal}; utility {amount(outcome.utilities[j])}"
+        paid = outcome.payments[:, j].sum()
+        deal = f"{held} for {amount(paid)}" if held else "nothing"
+        lines[f"Buyer {name}"] = (
+            f"holds {deal}; utility {amount(outcome.utilities[j], beside=paid)}"
+        )
     return lines | {
         f"Seller {name}": f"earns {amount(total)}"
         for name, total in outcome.seller_utilities.items()

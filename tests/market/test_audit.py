@@ -104,3 +104,32 @@ def test_rounding_in_huge_amounts_is_not_mistaken_for_regret():
 def test_a_malformed_allocation_is_refused(trades, message):
     with pytest.raises(InputError, match=message):
         audited("stranded", *trades)
+
+
+@pytest.mark.parametrize("scale", [1e-15, 1e-9, 1e9])
+def test_the_verdict_does_not_depend_on_the_unit_of_money(scale, command):
+    keys = {"value_max": 100 * scale, "bonus_max": 100 * scale, "step": scale}
+    plain, scaled = run("paper").audit, run("paper", **keys).audit
+    assert scaled.blocking_buyers == plain.blocking_buyers == 66
+    assert scaled.total_regret / scale == pytest.approx(plain.total_regret)
+    said = command("run", "paper", *(f"--set={key}={value}" for key, value in keys.items())).out
+    assert "66 of 80 buyers" in said
+    assert "largest regret 0." not in said
+
+
+@pytest.mark.parametrize("scale", [1e-12, 1, 1e12])
+def test_losses_are_found_in_any_unit_and_beside_any_bid(scale):
+    channels = [{"id": "1", "reserve": 2 * scale, "conflicts": []}, {"id": "2", "conflicts": []}]
+    values = {"A": {"1": 0.5 * scale}, "B": {"2": 1e14}}
+    buyers = [{"id": name, "values": own} for name, own in values.items()]
+    found = audited({"channels": channels, "buyers": buyers}, ("A", "1", scale))
+    assert ["more than" in found.violations[0], "below its" in found.violations[1]] == [True, True]
+
+
+@pytest.mark.parametrize("scale", [1e-9, 1, 1e5])
+@pytest.mark.parametrize(("rival", "blocking"), [(1e9 - 0.01, 0), (1e9 + 0.01, 1)])
+def test_a_cent_counts_beside_a_billion(scale, rival, blocking):
+    values = {"A": (1e9 + 5) * scale, "B": rival * scale}
+    buyers = [{"id": name, "values": {"1": value}} for name, value in values.items()]
+    market = {"channels": [{"id": "1", "exclusive": True}], "buyers": buyers}
+    assert audited(market, ("A", "1", 1e9 * scale)).blocking_buyers == blocking

@@ -7,11 +7,17 @@ from scipy.optimize import linprog
 
 from spectrum_market import InputError, Outcome, audit, load_scenario, run
 from spectrum_market.mechanisms import cliques
+from spectrum_market.mechanisms.highs import open_solver
 from spectrum_market.mechanisms.pricing import PricingProgram
-from spectrum_market.mechanisms.registry import MECHANISMS
+from spectrum_market.mechanisms.registry import MECHANISMS, no_pulse
 from spectrum_market.mechanisms.result import run_mechanism
 from tests import brute_force
 from tests.markets import random_market, subsets
+
+
+def repriced(outcome):
+    with open_solver(no_pulse) as solver:
+        return PricingProgram(outcome.market, outcome.holds, solver).buyer_friendliest()
 
 
 def small_market(seed):
@@ -92,7 +98,7 @@ def test_pricing_agrees_with_the_program_written_out_in_full():
     for seed in range(300):
         document = small_market(seed)
         start = run(document, ("matching", "auction")[seed % 3 == 0]).outcome
-        priced = PricingProgram(start.market, start.holds).buyer_friendliest()
+        priced = repriced(start)
         found = audit(priced)
         expected = full_program(document, start.allocation)
         assert found.individually_rational
@@ -104,7 +110,7 @@ def test_pricing_agrees_with_the_program_written_out_in_full():
 def test_no_payments_on_a_grid_have_less_regret():
     for seed in range(0, 60, 2):
         start, rng = run(small_market(seed)).outcome, random.Random(seed)
-        least = audit(PricingProgram(start.market, start.holds).buyer_friendliest()).total_regret
+        least = audit(repriced(start)).total_regret
         for _ in range(100):
             extra = np.array([rng.randint(0, 8) / 2 for _ in range(start.holds.size)])
             payments = start.holds * (
@@ -134,7 +140,7 @@ def test_every_mechanism_is_rational_and_respects_reserves(mechanism):
         assert (outcome.payments >= outcome.holds * outcome.market.reserves[:, None]).all()
 
 
-@pytest.mark.parametrize("scale", [1e-3, 1e9])
+@pytest.mark.parametrize("scale", [1e-12, 1e-3, 1e9])
 def test_the_unit_of_money_does_not_matter(scale):
     plain = run("paper", "optimal", buyers=12, channels=3, area=800)
     scaled = run(
@@ -184,5 +190,5 @@ def test_cliques_cover_every_conflict_even_when_there_are_too_many_to_list():
     market = load_scenario(
         {"channels": [{"id": "1", "conflicts": list(map(list, graph.edges))}], "buyers": buyers}
     ).market
-    found = cliques.covering_cliques(market.interference, 0, np.ones(60, dtype=bool))
+    found = cliques.covering_cliques(market.interference, 0, np.ones(60, dtype=bool), lambda: None)
     assert nx.utils.edges_equal(nx.compose_all(map(nx.complete_graph, found)).edges, graph.edges)

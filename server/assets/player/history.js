@@ -2,7 +2,7 @@
 // A slot is a (buyer, channel) pair with at least one proposal. Rounds count from 1.
 
 import { range } from "./dom.js";
-import { sum } from "./words.js";
+import { setHighestValue, sum } from "./words.js";
 
 export const SILENT = 0;
 export const REJECTED = 1;
@@ -32,6 +32,7 @@ export async function loadHistory(text) {
 class History {
   constructor(recording) {
     Object.assign(this, recording);
+    setHighestValue(this.bidValues.reduce((highest, value) => Math.max(highest, value), 0));
     this.few = this.buyers.length <= FEW_BUYERS;
     this.showsAllConflicts = this.few || !this.geographic;
     this.slotCount = this.slotBuyers.length;

@@ -4,9 +4,16 @@ const TWO_DECIMALS = new Intl.NumberFormat("en-US", { maximumFractionDigits: 2 }
 const TWO_DIGITS = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 2 });
 const COMPACT = new Intl.NumberFormat("en-US", { notation: "compact" });
 
+// What is rounding depends on the unit of money, so it follows the market that is showing.
+let rounding = 0;
+
+export function setHighestValue(value) {
+  rounding = 1e-15 * value;
+}
+
 export function amount(number) {
-  if (Math.abs(number) < 1e-9) return "0";
-  return (Math.abs(number) < 0.1 ? TWO_DIGITS : TWO_DECIMALS).format(number).replace("-", "−");
+  if (Math.abs(number) <= rounding && !Number.isInteger(number)) return "0";
+  return (Math.abs(number) < 0.1 ? TWO_DIGITS : TWO_DECIMALS).format(number || 0).replace("-", "−");
 }
 
 export function compact(number) {
@@ -18,14 +25,15 @@ export function contrasted(numbers) {
   const clash = (texts) =>
     numbers.some((number, index) => index > 0 && texts[index] === texts[0] && !tied(number, numbers[0]));
   let texts = numbers.map(amount);
-  for (let digits = 3; digits <= 9 && clash(texts); digits++) {
+  const first = Math.max(3, 2 - Math.floor(Math.log10(Math.max(...numbers.map(Math.abs)) || 1)));
+  for (let digits = first; digits <= Math.min(first + 6, 100) && clash(texts); digits++) {
     texts = numbers.map((number) => number.toFixed(digits));
   }
   return texts;
 }
 
 export function tied(one, other) {
-  return Math.abs(one - other) <= 1e-11 * Math.max(Math.abs(one), Math.abs(other), 1e-2);
+  return Math.abs(one - other) <= Math.max(1e-11 * Math.abs(one), 1e-11 * Math.abs(other), rounding);
 }
 
 export function counted(count, noun) {
