@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from itertools import compress
 from numbers import Integral
-from typing import Any
 
 from spectrum_market.agents.trader import Trader
 from spectrum_market.market.arrays import Flags
 from spectrum_market.market.errors import InputError, quoted
+from spectrum_market.mechanisms.order_book import OrderBook
 
 _MOST_STEPS = 10**9
 _WHOLE = (int, Integral)  # the first is the quick test
@@ -18,12 +18,9 @@ class Buyer(Trader):
 
     kind = "buyer"
 
-    def __init__(self, model: Any, name: str) -> None:
-        super().__init__(model, name)
-        self._index = self.market.buyer_index(name)
-        # Views of her column of the order book, which keep up with it.
-        self._offers = self._book.offers[:, self._index]
-        self._accepted = self._book.accepted[:, self._index]
+    def _follow(self, book: OrderBook) -> None:
+        super()._follow(book)
+        self._index = self.market.buyer_index(self.name)
 
     def choose_bundle(self) -> Iterable[str]:
         """The channels to propose to: those that maximise her utility at her payments."""
@@ -36,6 +33,8 @@ class Buyer(Trader):
     def propose(self) -> None:
         """Algorithm 1, lines 14 to 18."""
         bundle = self.choose_bundle()
+        if self.has_left:
+            return
         try:
             self._book.post(self._index, self.market.channel_indices(bundle))
         except InputError as error:
@@ -45,6 +44,8 @@ class Buyer(Trader):
         """Algorithm 1, lines 25 to 29."""
         for channel in self._book.rejecting(self._index):
             steps = self.choose_raise(self.market.channels[channel])
+            if self.has_left:
+                return
             if not isinstance(steps, _WHOLE) or not 0 <= steps <= _MOST_STEPS:
                 raise InputError(
                     f"buyer {self.name!r}: choose_raise should return a whole number "
@@ -65,17 +66,17 @@ class Buyer(Trader):
     @property
     def proposal(self) -> tuple[str, ...]:
         """The channels that she last proposed to."""
-        return self._named(self._offers >= 0.0)
+        return self._named(self._book.offers[:, self._index] >= 0.0)
 
     @property
     def holdings(self) -> tuple[str, ...]:
         """The channels that last accepted her."""
-        return self._named(self._accepted)
+        return self._named(self._book.accepted[:, self._index])
 
     @property
     def utility(self) -> float:
         """Her value for her holdings less her payments for them, after the last full round."""
-        return self.model.outcome.utilities.item(self._index)
+        return 0.0 if self.has_left else self.model.outcome.utilities.item(self._index)
 
     def _named(self, flags: Flags) -> tuple[str, ...]:
-        return tuple(self.market.channels[channel] for channel in flags.nonzero()[0])
+        return () if self.has_left else tuple(compress(self.market.channels, flags.tolist()))

@@ -1,12 +1,12 @@
 """The seller: on each of her channels she accepts proposers who do not interfere."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
 from spectrum_market.agents.trader import Trader
 from spectrum_market.market.errors import InputError, located
+from spectrum_market.mechanisms.order_book import OrderBook
 
 
 class Seller(Trader):
@@ -17,9 +17,11 @@ class Seller(Trader):
 
     kind = "seller"
 
-    def __init__(self, model: Any, name: str) -> None:
-        super().__init__(model, name)
-        self._owned = [index for index, owner in enumerate(self.market.owners) if owner == name]
+    def _follow(self, book: OrderBook) -> None:
+        super()._follow(book)
+        self._owned = [
+            index for index, owner in enumerate(self.market.owners) if owner == self.name
+        ]
         self.channels = tuple(self.market.channels[index] for index in self._owned)
 
     def choose_buyers(self, channel: str) -> Iterable[str]:
@@ -31,6 +33,8 @@ class Seller(Trader):
         """Algorithm 1, lines 21 to 23."""
         for channel, index in zip(self.channels, self._owned, strict=True):
             names = self.choose_buyers(channel)
+            if self.has_left:
+                return
             with located(f"seller {self.name!r}: choose_buyers"):
                 chosen = self.market.buyer_indices(names)
                 for buyer in chosen:
@@ -48,4 +52,6 @@ class Seller(Trader):
     @property
     def utility(self) -> float:
         """The payments of the buyers she accepted in the last full round."""
+        if self.has_left:
+            return 0.0
         return sum(float(self.model.outcome.revenues[index]) for index in self._owned)

@@ -15,10 +15,11 @@ from spectrum_market.mechanisms.order_book import OrderBook
 
 class _IdCounters(WeakKeyDictionary[Any, Iterator[int]]):
     def __getitem__(self, model: Any) -> Iterator[int]:
-        return self.setdefault(model, count(1))
+        return self.setdefault(model, count(getattr(model, "_last_agent_id", 0) + 1))
 
 
-# Mesa 3.3 counts agent ids in a dict keyed by model, which keeps every model alive for good.
+# Mesa 3.3 counts agent ids in a dict keyed by model, which keeps every model alive for good,
+# and starts again from 1 in a copy.
 if isinstance(getattr(Agent, "_ids", None), defaultdict):
     Agent._ids = _IdCounters(Agent._ids)
 
@@ -29,10 +30,23 @@ class Trader(ContinuousSpaceAgent):
     kind: str
 
     def __init__(self, model: Any, name: str) -> None:
+        model._check_vacancy(self.kind, name)  # before Mesa registers her
         super().__init__(model.space, model)
         self.name = name
-        self.market: Market = model.market
-        self._book: OrderBook = model._book
+        self.has_left = False
+        model._admit(self)
+
+    def remove(self) -> None:
+        """Leave the market, withdrawing every offer. The others go on without her."""
+        if not self.has_left:
+            self.has_left = True
+            super().remove()
+            self.model._dismiss(self)
+
+    def _follow(self, book: OrderBook) -> None:
+        """Trade through this book. There is a new one whenever someone leaves or joins."""
+        self._book = book
+        self.market: Market = book.market
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name!r}>"

@@ -1,5 +1,6 @@
 """The DataCollector that records each round, and its records as pandas frames."""
 
+from collections.abc import Iterator
 from operator import attrgetter
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 from mesa import DataCollector
 
+from spectrum_market.market.arrays import Integers
 from spectrum_market.market.market import Market
 from spectrum_market.market.outcome import METRICS
 from spectrum_market.mechanisms.order_book import OrderBook
@@ -30,9 +32,10 @@ _OFFER_COLUMNS = {
 class RoundCollector(DataCollector):
     """Mesa's collector, set up for the market. Collect once after each round."""
 
-    def __init__(self, book: OrderBook, record_agents: bool) -> None:
-        self._book = book
-        self._held_before = book.accepted.copy()
+    def __init__(self, market: Market, record_agents: bool) -> None:
+        self._whole_market = self._market = market
+        self._places = np.arange(len(market.buyers)), np.arange(len(market.channels))
+        self._held_before = np.zeros(len(market.buyers) * len(market.channels), dtype=np.bool_)
         self._figures: dict[str, float] = {}
         super().__init__(
             # With the seed in each row, any run of a batch can be repeated.
@@ -42,9 +45,14 @@ class RoundCollector(DataCollector):
         )
 
     def collect(self, model: Any) -> None:
-        book = self._book
+        book: OrderBook = model._book
         proposed = book.offers >= 0.0
         buyers, channels = np.nonzero(proposed.T)
+        buyer_places, channel_places = self._places_in_whole(book.market)
+        pairs = buyer_places[:, None] * len(self._whole_market.channels) + channel_places
+        walk_aways = np.count_nonzero(self._held_before[pairs] & ~proposed.T)
+        self._held_before[:] = False
+        self._held_before[pairs] = book.accepted.T
         self._figures = {
             "seed": book.rules.seed,
             "round": book.round,
@@ -52,9 +60,8 @@ class RoundCollector(DataCollector):
             **model.outcome.metrics,
             "proposals": len(buyers),
             "rejections": int(np.count_nonzero(proposed & ~book.accepted)),
-            "walk_aways": int(np.count_nonzero(self._held_before & ~proposed)),
+            "walk_aways": int(walk_aways),
         }
-        self._held_before = book.accepted.copy()
         super().collect(model)
         if self.agent_reporters and not hasattr(self, "_collection_steps"):
             # Older versions of batch_run pair the k-th collection, counted from 0, with the agent
@@ -63,12 +70,28 @@ class RoundCollector(DataCollector):
         # One row of arrays a round is far cheaper than a row for each offer.
         offers = {
             "round": np.full(len(buyers), book.round, dtype=np.int32),
-            "buyer": buyers.astype(np.int32),
-            "channel": channels.astype(np.int32),
+            "buyer": buyer_places[buyers].astype(np.int32),
+            "channel": channel_places[channels].astype(np.int32),
             "payment": book.offers[channels, buyers],
             "accepted": book.accepted[channels, buyers],
         }
         self.add_table_row("offers", offers)
+
+    def _places_in_whole(self, market: Market) -> tuple[Integers, Integers]:
+        """Where the buyers and channels that remain stand in the market that the run began with."""
+        if market is not self._market:
+            whole, self._market = self._whole_market, market
+            self._places = (
+                np.array(whole.buyer_indices(market.buyers), dtype=np.int64),
+                np.array(whole.channel_indices(market.channels), dtype=np.int64),
+            )
+        return self._places
+
+    def _record_agents(self, model: Any) -> Iterator[tuple[Any, ...]]:
+        """Mesa's hook. Only traders are recorded, and by round: a step may have played none."""
+        reporters = self.agent_reporters.values()
+        for trader in (*model.buyers, *model.sellers):
+            yield model.round, trader.unique_id, *(report(trader) for report in reporters)
 
     def _figure(self, name: str) -> float:
         return self._figures[name]
@@ -77,22 +100,21 @@ class RoundCollector(DataCollector):
         return self.get_model_vars_dataframe().drop(columns="seed")
 
     def agents_frame(self) -> pd.DataFrame:
-        if not self._agent_records:  # Mesa invents a row of NaN for an empty record
+        if not any(self._agent_records.values()):  # Mesa invents a row of NaN for an empty record
             return pd.DataFrame(columns=["round", *_AGENT_COLUMNS])
         frame = self.get_agent_vars_dataframe().reset_index()
-        # Mesa's own key is an integer or a float, depending on its version.
         frame.insert(0, "round", frame["Step"].astype(np.int64))
         return frame.drop(columns=["Step", "AgentID"])
 
     def offer_columns(self) -> dict[str, np.ndarray]:
-        """Every offer so far, with buyers and channels as their places in the market."""
+        """Every offer so far, with buyers and channels as their places in the whole market."""
         return {
             name: np.concatenate([np.empty(0, dtype), *self.tables["offers"][name]])
             for name, dtype in _OFFER_COLUMNS.items()
         }
 
     def offers_frame(self) -> pd.DataFrame:
-        market: Market = self._book.market
+        market = self._whole_market
         columns = self.offer_columns()
         for name, ids in (("buyer", market.buyers), ("channel", market.channels)):
             columns[name] = np.array(ids, dtype=object)[columns[name]]

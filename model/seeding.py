@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from spectrum_market.model.market_model import MesaScenario
 from spectrum_market.scenarios.loading import ScenarioSource, load_scenario
 from spectrum_market.scenarios.scenario import Scenario
 
@@ -13,11 +14,15 @@ from spectrum_market.scenarios.scenario import Scenario
 def seeded_scenario(source: ScenarioSource, settings: dict[str, Any], rng: Any) -> Scenario:
     """The `seed` setting, else Mesa's `rng`, else the scenario's own seed, else a fresh one.
 
-    Models take `seed` among their `**settings`: `mesa.batch_run` overwrites a named parameter.
+    Models take `seed` among their `**kwargs`: `mesa.batch_run` overwrites a named parameter.
     """
+    if isinstance(source, MesaScenario):  # its parameters are settings of the paper's market
+        source, settings = "paper", vars(source) | settings
+        own_rng = settings.pop("rng")
+        rng = own_rng if rng is None else rng
     if settings.get("seed") is None:
         settings.pop("seed", None)
-        if isinstance(rng, Integral):
+        if isinstance(rng, Integral | str):  # SolaraViz's text boxes give text
             settings["seed"] = rng
         elif rng is not None:
             settings["seed"] = np.random.default_rng(rng).integers(2**32)

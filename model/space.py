@@ -1,6 +1,7 @@
 """Where the agents stand."""
 
 from random import Random
+from typing import Any
 
 import numpy as np
 from mesa.experimental.continuous_space import ContinuousSpace
@@ -9,10 +10,18 @@ from spectrum_market.market.arrays import Floats
 from spectrum_market.market.market import Market
 
 
+class _Space(ContinuousSpace):
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """In a copy, Mesa's view of the positions would be an array of its own."""
+        self.__dict__ = state
+        self.agent_positions = self._agent_positions[: self._n_agents]
+
+
 def make_space(market: Market, random: Random) -> ContinuousSpace:
     left, bottom, right, top = market.bounds
-    agents = len(market.buyers) + len(market.sellers)
-    return ContinuousSpace([[left, right], [bottom, top]], random=random, n_agents=agents)
+    # Mesa makes more room by a fifth, rounded, which for fewer than three agents is none.
+    agents = max(len(market.buyers) + len(market.sellers), 3)
+    return _Space([[left, right], [bottom, top]], random=random, n_agents=agents)
 
 
 def buyer_positions(market: Market) -> Floats:

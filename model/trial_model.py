@@ -2,15 +2,16 @@
 
 from typing import Any
 
-from mesa import DataCollector, Model
+from mesa import DataCollector
 
 from spectrum_market.mechanisms.registry import DEFAULT_MECHANISM, check_mechanism
 from spectrum_market.mechanisms.result import ROW_TYPES, run_mechanism
+from spectrum_market.model.market_model import MarketModel
 from spectrum_market.model.seeding import seeded_scenario
 from spectrum_market.scenarios.loading import ScenarioSource
 
 
-class TrialModel(Model):
+class TrialModel(MarketModel):
     """Its only step runs any mechanism to its end, on the compiled path, and collects one row.
 
     The arguments are those of `run`, and the seed is chosen as in `SpectrumModel`.
@@ -22,20 +23,23 @@ class TrialModel(Model):
         mechanism: str = DEFAULT_MECHANISM,
         *,
         rng: Any = None,
-        **settings: Any,
+        **kwargs: Any,  # the settings; Mesa's SolaraViz insists on this name
     ) -> None:
-        self._loaded = seeded_scenario(scenario, settings, rng)
+        self._loaded = seeded_scenario(scenario, kwargs, rng)
         super().__init__(rng=self._loaded.settings.seed)
         self.mechanism = check_mechanism(mechanism)
         self.running: bool = True
         self.row: dict[str, Any] = {}
-        self.datacollector = DataCollector({name: [self.row.get, [name]] for name in ROW_TYPES})
+        self.datacollector = DataCollector({name: [self._figure, [name]] for name in ROW_TYPES})
 
     def step(self) -> None:
         if self.running:
             self._play()
             self.datacollector.collect(self)
             self.running = False
+
+    def _figure(self, name: str) -> Any:
+        return self.row.get(name)
 
     def _play(self) -> None:
         self.result = run_mechanism(self.mechanism, self._loaded.market, self._loaded.settings)

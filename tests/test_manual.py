@@ -17,18 +17,8 @@ from nbclient import NotebookClient
 from spectrum_market import run
 from spectrum_market.scenarios.settings import Settings
 from tests.conftest import REPO
+from tests.manual import PAGES, blocks_of, text_of
 from tests.server.test_lessons import prepared
-
-PAGES = [REPO / "README.md", *sorted((REPO / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^(?:<!-- file: (\S+) -->\n)?```(\w*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
-
-
-def text_of(page):
-    return page.read_text(encoding="utf-8")
-
-
-def blocks_of(page):
-    return [block for block in BLOCK.findall(text_of(page)) if block[1]]
 
 
 def check_commands(text, language, command):

@@ -54,3 +54,8 @@ def test_per_round_rows_hold_every_round_with_its_own_agents():
 
 def test_a_run_that_max_steps_cuts_short_is_not_converged():
     assert not batch(SpectrumModel, {"scenario": "toy"}, max_steps=3).converged.any()
+
+
+def test_the_manual_is_right_about_a_longer_collection_period():
+    rows = batch(SpectrumModel, {"scenario": "toy"}, data_collection_period=4)
+    assert rows["round"].max() == (10 if mesa.__version__.startswith("3.3") else 9)

@@ -1,0 +1,29 @@
+"""What our two models need in order to behave alike on every version of Mesa."""
+
+from typing import Any
+
+from mesa import Agent, Model
+
+try:
+    from mesa.experimental import scenarios
+
+    MesaScenario: Any = scenarios.Scenario
+except ImportError:  # before Mesa 3.5
+    MesaScenario = type("MesaScenario", (), {})
+
+
+class _UnusedScenario(MesaScenario):
+    def __bool__(self) -> bool:
+        """Or else SolaraViz's Reset puts one of these in place of the `scenario` it was given."""
+        return False
+
+
+class MarketModel(Model):
+    def __init__(self, rng: int) -> None:
+        super().__init__(rng=rng)
+        if isinstance(getattr(self, "scenario", None), MesaScenario):
+            self.scenario = _UnusedScenario(rng=rng)
+
+    def register_agent(self, agent: Agent) -> None:
+        super().register_agent(agent)
+        self._last_agent_id = agent.unique_id  # a copy's ids go on from here
