@@ -10,6 +10,13 @@ from typing import Any
 from spectrum_market.market.errors import InputError
 
 _PAGE = 1000
+_SECONDS_TO_WAIT_FOR_A_LOCK = 5.0
+_REMEDIES = {
+    sqlite3.SQLITE_BUSY: "close the program that has it open",
+    sqlite3.SQLITE_LOCKED: "close the program that has it open",
+    sqlite3.SQLITE_FULL: "make room",
+    sqlite3.SQLITE_IOERR: "check the disk and that it has room",
+}
 
 
 class Journal:
@@ -39,14 +46,15 @@ class Journal:
 @contextmanager
 def open_journal(path: Path) -> Iterator[Journal]:
     try:
-        with closing(sqlite3.connect(path)) as database:
+        with closing(sqlite3.connect(path, _SECONDS_TO_WAIT_FOR_A_LOCK)) as database:
             database.execute("PRAGMA cache_size = -500")
             database.execute(
                 "CREATE TABLE IF NOT EXISTS runs (number INTEGER PRIMARY KEY, record TEXT)"
             )
             yield Journal(database)
     except sqlite3.OperationalError as error:
-        advice = "the runs saved so far are safe: make room, and the same command resumes"
+        remedy = _REMEDIES.get(error.sqlite_errorcode & 0xFF, "see that it can be written")
+        advice = f"the runs saved so far are safe: {remedy}, and the same command resumes"
         raise InputError(f"{path}: cannot be written ({error}); {advice}") from None
     except sqlite3.DatabaseError as error:
         raise InputError(f"{path}: is damaged ({error}); delete it to start again") from None

@@ -5,10 +5,12 @@ import signal
 import threading
 import time
 from concurrent.futures import Future
+from contextlib import suppress
 from importlib.metadata import version
 from typing import Any, Protocol
 
 import loky
+import psutil
 from tqdm import tqdm
 
 from spectrum_market.market.errors import InputError
@@ -66,14 +68,16 @@ def _follow_parent(parent: int) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
+        # On Windows, os.getppid() goes on naming a parent that has died.
+        with suppress(psutil.NoSuchProcess):
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.5)
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     tqdm.set_lock(threading.RLock())  # its own lock is a semaphore, which a killed worker leaks
-    if os.name == "posix":
-        threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=watch, daemon=True).start()
 
 
 class DaskPool:

@@ -4,7 +4,7 @@ import hashlib
 import json
 import platform
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ from filelock import FileLock, Timeout
 from spectrum_market.experiments.plan import Plan
 from spectrum_market.market.errors import InputError, located
 from spectrum_market.scenarios.documents import check_format, parse_json
-from spectrum_market.scenarios.files import make_folder, read_file, written_atomically
+from spectrum_market.scenarios.files import make_folder, read_file, unwritable, written_atomically
 
 RECORD_FORMAT = 1
 
@@ -60,7 +60,15 @@ class Store:
     def complete(self, rows: Path) -> None:
         """Record the rows' checksum before they appear, so that they are never unaccounted for."""
         self._write_record(self._record | {"sha256": _sha256(rows)})
-        rows.replace(self.output)
+        try:
+            rows.replace(self.output)
+        except OSError as error:
+            advice = "the runs are safe, and the same command finishes the sweep"
+            raise InputError(f"{unwritable(self.output, error)}; {advice}") from None
+
+    def discard_journal(self) -> None:
+        with suppress(OSError):  # if another program holds it, a later call removes it
+            self.journal.unlink(missing_ok=True)
 
     def _open_record(self) -> None:
         identity = json.loads(json.dumps(self.plan.identity()))
@@ -107,5 +115,8 @@ class Store:
 
 
 def _sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None

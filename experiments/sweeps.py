@@ -115,7 +115,7 @@ def _carry_out(
                     pending = journal.missing(plan.size)
                     Scheduler(plan, pending, plan.size - resumed, save).run(workers, scheduler)
                 _write_results(store, journal)
-        store.journal.unlink(missing_ok=True)
+        store.discard_journal()
     return Sweep(store, resumed)
 
 

@@ -10,6 +10,7 @@ import mesa
 from spectrum_market.experiments.plan import Plan
 from spectrum_market.market.errors import InputError
 from spectrum_market.market.outcome import Outcome
+from spectrum_market.mechanisms.stopping import check_ctrl_c, heeding_ctrl_c
 from spectrum_market.model.spectrum_model import SpectrumModel
 from spectrum_market.model.trial_model import TrialModel
 
@@ -33,6 +34,7 @@ class _PlannedTrial(TrialModel):
             super()._play()
             tables = {"rows": [self.row], **dict(self._extra_tables())}
         except Exception as error:
+            check_ctrl_c()
             cause = str(error) if isinstance(error, InputError) else repr(error)
             tables = _failure(cause)
         self.record = _record(self._head, tables)
@@ -48,7 +50,9 @@ class _PlannedTrial(TrialModel):
 
 def run_trials(plan: Plan, indices: Sequence[int]) -> Batch:
     started = time.perf_counter()
-    rows = mesa.batch_run(_PlannedTrial, {"plan": [plan], "index": indices}, display_progress=False)
+    parameters = {"plan": [plan], "index": indices}
+    with heeding_ctrl_c():  # or else an interrupted run could be kept as a failed one
+        rows = mesa.batch_run(_PlannedTrial, parameters, display_progress=False)
     return Batch([(row["index"], row["record"]) for row in rows], time.perf_counter() - started)
 
 

@@ -74,7 +74,13 @@ def replaced_atomically(path: Path) -> Iterator[Path]:
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
+        raise unwritable(path, error) from None
+
+
+def unwritable(path: Path, error: OSError) -> InputError:
+    # On Windows, that is the error for a file that a spreadsheet has open.
+    hint = " (if another program has it open, close that)" * isinstance(error, PermissionError)
+    return InputError(f"{path}: cannot be written: {error.strerror or error}{hint}")
 
 
 @contextmanager

@@ -140,3 +140,8 @@ def test_heavy_libraries_load_only_when_needed(arguments, unwanted, tmp_path):
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "typer" in imported
     assert not imported & unwanted
+
+
+def test_a_missing_option_is_refused(command):
+    code, _, err = command("sweep", "toy", "--runs", 1)
+    assert (code, "Missing option '--output'" in err) == (2, True)

@@ -6,16 +6,15 @@ import re
 import signal
 import socket
 import sqlite3
-import subprocess
-import sys
-import time
 from contextlib import ExitStack, closing, suppress
+from pathlib import Path
 
 import psutil
 import pytest
 
 from spectrum_market import InputError, sweep
-from spectrum_market.experiments import pools
+from spectrum_market.experiments import journal, pools
+from tests.processes import busy_solver, is_gone, python_process, wait_until
 
 resource = pytest.importorskip("resource", reason="signals and file size limits need POSIX")
 
@@ -42,37 +41,16 @@ def start(tmp_path):
     with ExitStack() as stack:
 
         def start_module(*arguments, **options):
-            command = [sys.executable, "-m", *arguments]
-            output = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-            process = subprocess.Popen(
-                command, cwd=tmp_path, start_new_session=True, **output, **options
-            )
-            stack.enter_context(process)
-            stack.callback(process.kill)
-            return process
+            return stack.enter_context(python_process(tmp_path, "-m", *arguments, **options))
 
         yield start_module
 
 
-def wait_until(condition):
-    deadline = time.monotonic() + 120
-    while not (answer := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-    return answer
-
-
 def saved(folder):
     address = f"file:{folder}/rows.csv.sweep/unfinished.sqlite?mode=ro"
-    with suppress(sqlite3.Error), closing(sqlite3.connect(address, uri=True)) as journal:
-        return journal.execute("SELECT count(*) FROM runs").fetchone()[0]
+    with suppress(sqlite3.Error), closing(sqlite3.connect(address, uri=True)) as database:
+        return database.execute("SELECT count(*) FROM runs").fetchone()[0]
     return 0
-
-
-def is_gone(process):
-    with suppress(psutil.NoSuchProcess):
-        return process.status() == psutil.STATUS_ZOMBIE
-    return True
 
 
 def test_ctrl_c_a_kill_and_a_full_disk_lose_nothing(
@@ -134,3 +112,43 @@ def test_a_scheduler_that_does_not_answer_gets_a_message(monkeypatch):
         unanswered.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="cannot reach a Dask scheduler"):
             sweep("toy", runs=1, scheduler=f"tcp://127.0.0.1:{unanswered.getsockname()[1]}")
+
+
+@pytest.mark.parametrize("workers", ["1", "2"])
+def test_a_solve_that_ctrl_c_cuts_off_is_not_kept(workers, start, tmp_path):
+    options = "--mechanism optimal --set buyers=150 --set time_limit=1000 --runs 1 -o rows.csv"
+    process = start("spectrum_market", "sweep", "paper", *options.split(), "--workers", workers)
+    solver = busy_solver(process)
+    os.killpg(process.pid, signal.SIGINT)
+    said = process.communicate(timeout=60)[0]
+    assert (process.returncode, "Traceback" in said) == (130, False), said
+    assert (saved(tmp_path), (tmp_path / "rows.csv").exists()) == (0, False)
+    wait_until(lambda: is_gone(solver))
+
+
+def test_an_output_that_cannot_be_put_in_place_loses_nothing(tmp_path, monkeypatch):
+    output, replace = tmp_path / "rows.csv", Path.replace
+
+    def as_when_windows_has_it_open(path, target):
+        if target == output:
+            raise PermissionError(13, "Access is denied")
+        return replace(path, target)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "replace", as_when_windows_has_it_open)
+        with pytest.raises(InputError, match=r"rows\.csv: .*another program.*the runs are safe"):
+            sweep("toy", runs=3, output=output)
+    done = sweep("toy", runs=3, output=output)
+    assert (done.resumed, len(done.rows)) == (3, 3)
+
+
+def test_a_locked_journal_is_not_blamed_on_the_disk(tmp_path, monkeypatch):
+    monkeypatch.setattr(journal, "_SECONDS_TO_WAIT_FOR_A_LOCK", 0.01)
+    path = tmp_path / "unfinished.sqlite"
+    with closing(sqlite3.connect(path)) as viewer:
+        viewer.execute("BEGIN EXCLUSIVE")
+        with (
+            pytest.raises(InputError, match="close the program that has it open"),
+            journal.open_journal(path),
+        ):
+            pass
