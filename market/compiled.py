@@ -5,6 +5,7 @@ import threading
 import time
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar, cast
 
@@ -45,9 +46,17 @@ def _compile(function: Function, **options: bool | str) -> Function:
     function.__qualname__ += f"_{_fingerprint(function):08x}"
     jit = partial(numba.njit, function, error_model="numpy", **options)
     try:
-        return cast(Function, jit(cache=True))
+        compiled = jit(cache=True)
     except RuntimeError:  # no folder is writable, so every process compiles for itself
         return cast(Function, jit())
+    if (cache := getattr(compiled, "_cache", None)) is not None:
+        cache.save_overload = partial(_save_if_possible, cache.save_overload)
+    return cast(Function, compiled)
+
+
+def _save_if_possible(save: Callable[..., None], *arguments: object) -> None:
+    with suppress(OSError):  # a full disk should cost the next run its cache, not fail this one
+        save(*arguments)
 
 
 def _fingerprint(function: Callable[..., Any]) -> int:

@@ -1,6 +1,8 @@
 import subprocess
 import sys
 
+import pytest
+
 HEADER = "from spectrum_market.market.compiled import kernel, on_first_compile\n"
 
 
@@ -20,3 +22,14 @@ def test_the_cache_is_reused_until_a_called_kernel_changes(tmp_path):
     assert output() == ["1"]
     (tmp_path / "a.py").write_text(HEADER + "@kernel\ndef inner():\n    return 2\n")
     assert output() == ["compiling", "2"]
+
+
+def test_a_full_disk_does_not_fail_a_first_run(tmp_path):
+    pytest.importorskip("resource")
+    (tmp_path / "a.py").write_text(HEADER + "@kernel\ndef inner():\n    return 1\n")
+    script = (
+        "import a, resource; resource.setrlimit(resource.RLIMIT_FSIZE, (9, 9)); print(a.inner())"
+    )
+    assert subprocess.check_output([sys.executable, "-B", "-c", script], cwd=tmp_path).split() == [
+        b"1"
+    ]
