@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from spectrum_market.agents.buyer import Buyer
+from .buyer import Buyer
 
 
 class StudentBuyer(Buyer):

@@ -3,14 +3,19 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import count
+from numbers import Integral
 from typing import Any
 from weakref import WeakKeyDictionary
 
 from mesa import Agent
 from mesa.experimental.continuous_space import ContinuousSpaceAgent
 
-from spectrum_market.market.market import Market
-from spectrum_market.mechanisms.order_book import OrderBook
+from ..market.errors import InputError, quoted
+from ..market.market import Market
+from ..mechanisms.machinery.order_book import OrderBook
+
+_MOST_STEPS = 10**9
+_WHOLE = (int, Integral)  # the first is the quick test
 
 
 class _IdCounters(WeakKeyDictionary[Any, Iterator[int]]):
@@ -50,3 +55,11 @@ class Trader(ContinuousSpaceAgent):
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name!r}>"
+
+    def _checked(self, steps: int, method: str) -> int:
+        if not isinstance(steps, _WHOLE) or not 0 <= steps <= _MOST_STEPS:
+            raise InputError(
+                f"{self.kind} {self.name!r}: {method} should return a whole number "
+                f"from 0 to {_MOST_STEPS:,}, not {quoted(steps)}"
+            )
+        return int(steps)

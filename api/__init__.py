@@ -19,10 +19,11 @@ if TYPE_CHECKING:
     from spectrum_market.mechanisms.result import Result
     from spectrum_market.model.spectrum_model import SpectrumModel
     from spectrum_market.model.trial_model import TrialModel
-    from spectrum_market.running import run
     from spectrum_market.scenarios.from_python import make_market
     from spectrum_market.scenarios.loading import load_scenario
     from spectrum_market.scenarios.scenario import Scenario
+
+    from .running import run
 
 __all__ = [
     "Buyer",

@@ -3,7 +3,8 @@
 from typing import Any
 
 from spectrum_market.mechanisms.registry import DEFAULT_MECHANISM
-from spectrum_market.mechanisms.result import Result, run_mechanism
+from spectrum_market.mechanisms.result import Result
+from spectrum_market.mechanisms.running import run_mechanism
 from spectrum_market.scenarios.loading import ScenarioSource, load_scenario
 
 

@@ -5,7 +5,7 @@ from statistics import median
 from benchmarks.measuring import best_time, print_header, print_row
 from spectrum_market import SpectrumModel, audit, load_scenario
 from spectrum_market.market.limits import LIMITS
-from spectrum_market.mechanisms.matching import matching
+from spectrum_market.mechanisms.rounds.matching import matching
 from tests.markets import document_of
 from tests.transcription import algorithm_1
 

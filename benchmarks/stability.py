@@ -4,7 +4,7 @@ from statistics import mean
 
 from benchmarks.measuring import print_header, print_row
 from spectrum_market import load_scenario
-from spectrum_market.mechanisms.comparison import compare_mechanisms, comparison_rows
+from spectrum_market.experiments.comparison import compare_mechanisms, comparison_rows
 
 SEEDS = range(20)
 MECHANISMS = ("matching", "auction", "least-blocking", "optimal")

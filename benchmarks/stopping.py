@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from benchmarks.measuring import print_header, print_row
 from spectrum_market import InputError, load_scenario, run
-from spectrum_market.mechanisms.result import run_mechanism
+from spectrum_market.mechanisms.running import run_mechanism
 
 MARKETS = ((80, 2000), (800, 2000), (800, 6325), (3000, 12247))
 
@@ -18,13 +18,13 @@ def main() -> None:
     )
     for buyers, area in MARKETS:
         for mechanism, limit in (("optimal", 2), ("vcg", 2), ("optimal", 15)):
-            moments = _pulses(mechanism, buyers=buyers, area=area, time_limit=limit)
+            moments = _check_ins(mechanism, buyers=buyers, area=area, time_limit=limit)
             wait = max(later - earlier for earlier, later in pairwise(moments))
             shares = (f"{seconds / limit:.2f}" for seconds in (moments[-1] - moments[0], wait))
             print_row(f"{buyers:,}", f"{area:,}", limit, f"`{mechanism}`", *shares)
 
 
-def _pulses(mechanism: str, **settings: float) -> list[float]:
+def _check_ins(mechanism: str, **settings: float) -> list[float]:
     """When the run began, each moment at which it could have been stopped, and when it ended."""
     scenario = load_scenario("paper", **settings)
     market, moments = scenario.market, [time.perf_counter()]

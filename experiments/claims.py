@@ -5,10 +5,10 @@ from typing import Literal, NamedTuple
 
 import pandas as pd
 
-from spectrum_market.experiments import published
-from spectrum_market.experiments.summary import margin_of_error
-from spectrum_market.market.outcome import METRICS
-from spectrum_market.scenarios.settings import Settings
+from ..market.outcome import METRICS
+from ..scenarios.settings import Settings
+from . import published
+from .summary import margin_of_error
 
 Verdict = Literal["holds", "fails", "unclear"]
 

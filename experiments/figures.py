@@ -8,8 +8,8 @@ import pandas as pd
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
-from spectrum_market.mechanisms.registry import MECHANISMS
-from spectrum_market.scenarios.files import replaced_atomically
+from ..mechanisms.registry import MECHANISMS
+from ..scenarios.files import replaced_atomically
 
 # In the order of the paper's Figures 3 and 4.
 PANELS = {

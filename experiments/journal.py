@@ -7,7 +7,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
-from spectrum_market.market.errors import InputError
+from ..market.errors import InputError
 
 _PAGE = 1000
 _SECONDS_TO_WAIT_FOR_A_LOCK = 5.0

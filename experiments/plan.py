@@ -7,14 +7,14 @@ from math import prod
 from numbers import Integral
 from typing import Any
 
-from spectrum_market.market.errors import InputError, quoted
-from spectrum_market.market.limits import MAX_SEED, check_limit
-from spectrum_market.mechanisms.registry import DEFAULT_MECHANISM, check_mechanism
-from spectrum_market.mechanisms.result import ROW_TYPES
-from spectrum_market.model.collector import ROUND_TYPES
-from spectrum_market.scenarios.loading import with_overrides
-from spectrum_market.scenarios.scenario import Scenario
-from spectrum_market.scenarios.settings import Settings
+from ..market.errors import InputError, quoted
+from ..market.limits import MAX_SEED, check_limit
+from ..mechanisms.registry import DEFAULT_MECHANISM, built_in
+from ..mechanisms.result import ROW_TYPES
+from ..model.collector import ROUND_TYPES
+from ..scenarios.loading import with_overrides
+from ..scenarios.scenario import Scenario
+from ..scenarios.settings import Settings
 
 MAX_POINTS = 10_000
 MAX_RUNS = 100_000_000
@@ -115,7 +115,9 @@ def make_plan(
     for key, values in [*varied.items(), ("mechanism", names)]:
         if len(set(values)) < len(values) or None in values:
             raise InputError(f"vary: {key} has a repeated or empty value")
-    return Plan(scenario, varied, tuple(map(check_mechanism, names)), int(runs), tuple(tables))
+    return Plan(
+        scenario, varied, tuple(built_in(name).name for name in names), int(runs), tuple(tables)
+    )
 
 
 def _values(key: str, values: Any) -> list[Any]:

@@ -13,7 +13,7 @@ import loky
 import psutil
 from tqdm import tqdm
 
-from spectrum_market.market.errors import InputError
+from ..market.errors import InputError
 
 _CONNECT_SECONDS = 15
 

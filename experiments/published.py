@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from spectrum_market.market.outcome import METRICS
+from ..market.outcome import METRICS
 
 WELFARE_GAP = 0.132
 BUYERS, STEPS = (50, 70, 90), (0.1, 1.0, 10.0)

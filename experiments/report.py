@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from spectrum_market.experiments import published
-from spectrum_market.experiments.claims import Finding, step_allowance
-from spectrum_market.experiments.figures import PANELS
-from spectrum_market.market.outcome import METRICS
+from ..market.outcome import METRICS
+from . import published
+from .claims import Finding, step_allowance
+from .figures import PANELS
 
 
 def write_report(

@@ -5,13 +5,13 @@ from typing import Any
 
 import pandas as pd
 
-from spectrum_market.experiments import published
-from spectrum_market.experiments.claims import Evidence, Finding, buyer_bias, judge
-from spectrum_market.experiments.figures import draw_summary
-from spectrum_market.experiments.report import write_report
-from spectrum_market.experiments.sweeps import Sweep, sweep
-from spectrum_market.scenarios.files import make_folder, written_atomically
-from spectrum_market.scenarios.settings import Settings
+from ..scenarios.files import make_folder, written_atomically
+from ..scenarios.settings import Settings
+from . import published
+from .claims import Evidence, Finding, buyer_bias, judge
+from .figures import draw_summary
+from .report import write_report
+from .sweeps import Sweep, sweep
 
 READINGS = ("joined", "capped")
 

@@ -7,9 +7,9 @@ from itertools import islice
 
 import loky
 
-from spectrum_market.experiments.plan import Plan
-from spectrum_market.experiments.pools import DaskPool, LocalPool, Pool
-from spectrum_market.experiments.trials import Batch, crashed, run_trials
+from .plan import Plan
+from .pools import DaskPool, LocalPool, Pool
+from .trials import Batch, crashed, run_trials
 
 # Long enough to dwarf the cost of handing a batch over, and the most that a crash can lose.
 _BATCH_SECONDS = 0.25

@@ -11,10 +11,10 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from spectrum_market.experiments.plan import Plan
-from spectrum_market.market.errors import InputError, located
-from spectrum_market.scenarios.documents import check_format, parse_json
-from spectrum_market.scenarios.files import make_folder, read_file, unwritable, written_atomically
+from ..market.errors import InputError, located
+from ..scenarios.documents import check_format, parse_json
+from ..scenarios.files import make_folder, read_file, unwritable, written_atomically
+from .plan import Plan
 
 RECORD_FORMAT = 1
 

@@ -8,9 +8,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-from spectrum_market.experiments.plan import Plan
-from spectrum_market.market.arrays import Floats
-from spectrum_market.market.outcome import METRICS
+from ..market.arrays import Floats
+from ..market.outcome import METRICS
+from .plan import Plan
 
 MEASURES = (*METRICS, "rounds", "stable", "blocking_buyers", "max_regret")
 ESTIMATES = tuple(name + part for name in MEASURES for part in ("", "_ci95"))

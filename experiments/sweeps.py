@@ -12,18 +12,18 @@ from typing import Any
 import pandas as pd
 from tqdm import tqdm
 
-from spectrum_market.experiments.journal import Journal, open_journal
-from spectrum_market.experiments.plan import Plan, make_plan
-from spectrum_market.experiments.scheduling import Scheduler
-from spectrum_market.experiments.store import Store
-from spectrum_market.experiments.summary import ESTIMATES, summarise
-from spectrum_market.experiments.table_files import read_table, write_table
-from spectrum_market.experiments.trials import Batch
-from spectrum_market.market.errors import InputError, quoted
-from spectrum_market.scenarios.csv_output import csv_text
-from spectrum_market.scenarios.files import written_atomically
-from spectrum_market.scenarios.loading import ScenarioSource, load_scenario
-from spectrum_market.scenarios.scenario import FilePath
+from ..market.errors import InputError, quoted
+from ..scenarios.csv_output import csv_text
+from ..scenarios.files import written_atomically
+from ..scenarios.loading import ScenarioSource, load_scenario
+from ..scenarios.scenario import FilePath
+from .journal import Journal, open_journal
+from .plan import Plan, make_plan
+from .scheduling import Scheduler
+from .store import Store
+from .summary import ESTIMATES, summarise
+from .table_files import read_table, write_table
+from .trials import Batch
 
 
 class Sweep:
@@ -125,7 +125,7 @@ def _progress_bar(plan: Plan, title: str, done: int, wanted: bool | None) -> Any
 
 
 def _write_results(store: Store, journal: Journal) -> None:
-    from spectrum_market.experiments.figures import draw_summary
+    from .figures import draw_summary
 
     plan = store.plan
     for table in plan.tables:

@@ -10,9 +10,9 @@ import pandas as pd
 import pyarrow.csv
 import pyarrow.parquet
 
-from spectrum_market.experiments.plan import Columns
-from spectrum_market.scenarios.csv_output import as_text
-from spectrum_market.scenarios.files import replaced_atomically, written_atomically
+from ..scenarios.csv_output import as_text
+from ..scenarios.files import replaced_atomically, written_atomically
+from .plan import Columns
 
 _ROWS_PER_BATCH = 5000
 _ARROW_TYPES = {bool: "bool", int: "int64", float: "float64", str: "string"}

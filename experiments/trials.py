@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 
 import mesa
 
-from spectrum_market.experiments.plan import Plan
-from spectrum_market.market.errors import InputError
-from spectrum_market.market.outcome import Outcome
-from spectrum_market.mechanisms.stopping import check_ctrl_c, heeding_ctrl_c
-from spectrum_market.model.spectrum_model import SpectrumModel
-from spectrum_market.model.trial_model import TrialModel
+from ..market.errors import InputError
+from ..market.outcome import Outcome
+from ..mechanisms.machinery.stopping import check_ctrl_c, heeding_ctrl_c
+from ..mechanisms.registry import built_in
+from ..model.spectrum_model import SpectrumModel
+from ..model.trial_model import TrialModel
+from .plan import Plan
 
 
 class Batch(NamedTuple):
@@ -42,8 +43,8 @@ class _PlannedTrial(TrialModel):
     def _extra_tables(self) -> Iterator[tuple[str, list[dict[str, Any]]]]:
         if "agents" in self._plan.tables:
             yield "agents", list(_agent_rows(self.result.outcome))
-        if "rounds" in self._plan.tables and self.mechanism == "matching":
-            model = SpectrumModel(self._loaded, record_agents=False)
+        if "rounds" in self._plan.tables and built_in(self.mechanism).has_rounds:
+            model = SpectrumModel(self._loaded, mechanism=self.mechanism, record_agents=False)
             model.run_model()
             yield "rounds", model.rounds_frame().to_dict("records")
 

@@ -7,8 +7,8 @@ from typing import Literal
 
 import numpy as np
 
-from spectrum_market.market.arrays import Integers
-from spectrum_market.market.market import Market
+from .arrays import Integers
+from .market import Market
 
 # A buyer is examined on every subset of at most this many channels.
 MAX_TABLE_CHANNELS = 12

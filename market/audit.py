@@ -2,22 +2,31 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from spectrum_market.market.arrays import Flags, Floats, Integers
-from spectrum_market.market.compiled import kernel
-from spectrum_market.market.demand import Recall, demand, fresh_recall
-from spectrum_market.market.interference import Interference
-from spectrum_market.market.market import Market
-from spectrum_market.market.outcome import Outcome
-from spectrum_market.market.ties import TIE
-from spectrum_market.market.valuations import Valuations
+from .arrays import Flags, Floats, Integers
+from .compiled import kernel
+from .demand import Shortlists, demand, fresh_shortlists
+from .interference import Interference
+from .market import Market
+from .outcome import Outcome
+from .ties import TIE
+from .valuations import Valuations
 
 # Shares, unlike amounts, give the same verdict in any unit of money. See `_negligible`.
 _SHARE_OF_LEAST_DIFFERENCE = 1e-6
 _SHARE_OF_HIGHEST, _SHARE_OF_OWN = 1e-12, 1e-8
+
+STABILITY_TYPES: dict[str, type] = {
+    "stable": bool,
+    "feasible": bool,
+    "individually_rational": bool,
+    "blocking_buyers": int,
+    "max_regret": float,
+    "total_regret": float,
+}
 
 
 @dataclass(frozen=True)
@@ -74,6 +83,14 @@ class Audit:
         by_regret = np.argsort(-self._regrets, kind="stable")[: self.blocking_buyers]
         return [self._witness(buyer) for buyer in by_regret.tolist()]
 
+    def figures(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in STABILITY_TYPES}
+
+    def in_full(self) -> dict[str, Any]:
+        """The figures, with the violations and witnesses behind them."""
+        witnesses = [vars(witness).copy() for witness in self.witnesses]
+        return {**self.figures(), "violations": self.violations, "witnesses": witnesses}
+
     def _witness(self, buyer: int) -> Witness:
         market = self.outcome.market
         bundle = np.flatnonzero(self._best_bundles[:, buyer]).tolist()
@@ -114,9 +131,9 @@ class Deviations(NamedTuple):
 def best_deviations(outcome: Outcome) -> Deviations:
     market = outcome.market
     holds, payments = np.ascontiguousarray(outcome.holds), np.ascontiguousarray(outcome.payments)
-    prices, clashes = _entry_prices(market.interference, market.reserves, holds, payments)
+    prices, clashes = _entry_prices(market.interference, market.reserves.copy(), holds, payments)
     utilities, bundles = _best_responses(
-        market.valuations, fresh_recall(*holds.shape[::-1]), prices
+        market.valuations, fresh_shortlists(*holds.shape[::-1]), prices
     )
     return Deviations(prices, bundles, utilities - outcome.utilities, clashes)
 
@@ -200,16 +217,18 @@ def _entry_prices(
 
 
 @kernel
-def _best_responses(valuations: Valuations, recall: Recall, prices: Floats) -> tuple[Floats, Flags]:
+def _best_responses(
+    valuations: Valuations, shortlists: Shortlists, prices: Floats
+) -> tuple[Floats, Flags]:
     channels, buyers = prices.shape
     utilities, bundles = np.empty(buyers), np.zeros((channels, buyers), np.bool_)
     own_prices, chosen = np.empty(channels), np.empty(channels, np.uint32)
     for buyer in range(buyers):
         for channel in range(channels):
             own_prices[channel] = prices[channel, buyer]
-        # Any of her best bundles is a witness, so any lot will do.
+        # Any of her best bundles is a witness, so any tie-break will do.
         count, utilities[buyer], _ = demand(
-            valuations, buyer, recall, buyer, own_prices, buyer, chosen
+            valuations, buyer, shortlists, buyer, own_prices, buyer, chosen
         )
         for slot in range(count):
             bundles[chosen[slot], buyer] = True

@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spectrum_market.market.arrays import Flags, Floats, Indices, Integers
-from spectrum_market.market.compiled import inner_kernel
-from spectrum_market.market.ties import TIE, draw
-from spectrum_market.market.valuations import Valuations, channels_in
+from .arrays import Flags, Floats, Indices, Integers
+from .compiled import inner_kernel
+from .ties import TIE, draw
+from .valuations import Valuations, channels_in
 
 _SHORTLIST = 8
 
 
-class Recall(NamedTuple):
+class Shortlists(NamedTuple):
     """Each buyer's shortlist: her best few bids when she last looked at them all.
 
     As long as no price falls, no other bid can gain her more than her `cutoff`. A query reads
@@ -27,8 +27,8 @@ class Recall(NamedTuple):
     utilities: Floats
 
 
-def fresh_recall(buyers: int, channels: int) -> Recall:
-    return Recall(
+def fresh_shortlists(buyers: int, channels: int) -> Shortlists:
+    return Shortlists(
         np.full(buyers, np.inf),
         np.zeros(buyers),
         np.zeros((buyers, _SHORTLIST)),
@@ -42,29 +42,29 @@ def fresh_recall(buyers: int, channels: int) -> Recall:
 def demand(
     valuations: Valuations,
     buyer: int,
-    recall: Recall,
+    shortlists: Shortlists,
     row: int,
     prices: Floats,
-    lot: int,
+    tie_break: int,
     chosen: Indices,
 ) -> tuple[int, float, bool]:
     """Write the channels that maximise the buyer's utility to the front of `chosen`.
 
     Her options are her bids worth more than 0, and buying nothing. Returns the number of
-    channels, the best utility, and whether `lot` had to break a tie. `row` is hers in `recall`.
+    channels, the best utility, and whether there was a tie. `row` is hers in `shortlists`.
     """
     if valuations.additive[buyer]:
-        return _additive_demand(valuations, buyer, prices, lot, chosen)
+        return _additive_demand(valuations, buyer, prices, tie_break, chosen)
 
-    place, best, runner_up = _best_on_shortlist(recall, row, prices)
-    if recall.cutoffs[row] >= best - recall.slacks[row]:
-        _draw_up_shortlist(valuations, buyer, recall, row, prices)
-        place, best, runner_up = _best_on_shortlist(recall, row, prices)
+    place, best, runner_up = _best_on_shortlist(shortlists, row, prices)
+    if shortlists.cutoffs[row] >= best - shortlists.slacks[row]:
+        _draw_up_shortlist(valuations, buyer, shortlists, row, prices)
+        place, best, runner_up = _best_on_shortlist(shortlists, row, prices)
 
-    floor = best - recall.slacks[row]
+    floor = best - shortlists.slacks[row]
     count, tied = 0, runner_up >= floor
     if tied:
-        bid = _luckiest_bid(valuations, buyer, prices, lot, floor)
+        bid = _luckiest_bid(valuations, buyer, prices, tie_break, floor)
         if bid >= 0:
             for member in channels_in(valuations, valuations.bid_bundles[bid]):
                 chosen[count] = member
@@ -72,19 +72,21 @@ def demand(
     elif place >= 0:
         for channel in range(len(prices)):
             chosen[count] = channel
-            count += recall.members[row, place, channel]
+            count += shortlists.members[row, place, channel]
     return count, best, tied
 
 
 @inner_kernel
-def _best_on_shortlist(recall: Recall, row: int, prices: Floats) -> tuple[int, float, float]:
+def _best_on_shortlist(
+    shortlists: Shortlists, row: int, prices: Floats
+) -> tuple[int, float, float]:
     """The best place (-1 for buying nothing) and the two best utilities, with no branches."""
     winner, best, runner_up = -1, 0.0, -np.inf
     for place in range(_SHORTLIST):
         cost = 0.0
         for channel in range(len(prices)):
-            cost += prices[channel] * recall.members[row, place, channel]
-        utility = recall.values[row, place] - cost
+            cost += prices[channel] * shortlists.members[row, place, channel]
+        utility = shortlists.values[row, place] - cost
         runner_up = max(runner_up, min(best, utility))
         winner += (place - winner) * (utility > best)
         best = max(best, utility)
@@ -93,9 +95,9 @@ def _best_on_shortlist(recall: Recall, row: int, prices: Floats) -> tuple[int, f
 
 @inner_kernel
 def _draw_up_shortlist(
-    valuations: Valuations, buyer: int, recall: Recall, row: int, prices: Floats
+    valuations: Valuations, buyer: int, shortlists: Shortlists, row: int, prices: Floats
 ) -> None:
-    bids, utilities = recall.bids, recall.utilities
+    bids, utilities = shortlists.bids, shortlists.utilities
     for place in range(_SHORTLIST + 1):
         bids[place], utilities[place] = -1, -np.inf
     # Backwards, because generated lists end with the large bundles, which are mostly the best.
@@ -107,16 +109,16 @@ def _draw_up_shortlist(
                 place -= 1
             bids[place], utilities[place] = bid, utility
 
-    recall.slacks[row] = TIE * valuations.top_values[buyer]
-    recall.cutoffs[row] = utilities[_SHORTLIST]
+    shortlists.slacks[row] = TIE * valuations.top_values[buyer]
+    shortlists.cutoffs[row] = utilities[_SHORTLIST]
     for place in range(_SHORTLIST):
-        recall.values[row, place] = -np.inf
+        shortlists.values[row, place] = -np.inf
         for channel in range(len(prices)):
-            recall.members[row, place, channel] = False
+            shortlists.members[row, place, channel] = False
         if bids[place] >= 0:
-            recall.values[row, place] = valuations.bid_values[bids[place]]
+            shortlists.values[row, place] = valuations.bid_values[bids[place]]
             for member in channels_in(valuations, valuations.bid_bundles[bids[place]]):
-                recall.members[row, place, member] = True
+                shortlists.members[row, place, member] = True
 
 
 @inner_kernel
@@ -129,14 +131,14 @@ def _utility(valuations: Valuations, bid: int, prices: Floats) -> float:
 
 @inner_kernel
 def _luckiest_bid(
-    valuations: Valuations, buyer: int, prices: Floats, lot: int, floor: float
+    valuations: Valuations, buyer: int, prices: Floats, tie_break: int, floor: float
 ) -> int:
-    """The option with the highest lot among those with utility >= `floor`; -1 is nothing."""
-    winner, highest = -1, (lot if floor <= 0.0 else -1)
+    """The luckiest option among those with utility >= `floor`; -1 is nothing."""
+    winner, highest = -1, (tie_break if floor <= 0.0 else -1)
     for bid in range(valuations.bid_starts[buyer], valuations.bid_starts[buyer + 1]):
         if valuations.bid_values[bid] > 0.0 and _utility(valuations, bid, prices) >= floor:
-            # The lot follows from the channels, so the order of her bids does not matter.
-            bundle, luck = valuations.bid_bundles[bid], lot
+            # Its luck follows from the channels, so the order of her bids does not matter.
+            bundle, luck = valuations.bid_bundles[bid], tie_break
             first, end = valuations.bundle_starts[bundle], valuations.bundle_starts[bundle + 1]
             for slot in range(first, end):
                 luck = draw(luck, int(valuations.bundle_channels[slot]))
@@ -147,7 +149,7 @@ def _luckiest_bid(
 
 @inner_kernel
 def _additive_demand(
-    valuations: Valuations, buyer: int, prices: Floats, lot: int, chosen: Indices
+    valuations: Valuations, buyer: int, prices: Floats, tie_break: int, chosen: Indices
 ) -> tuple[int, float, bool]:
     count, best, tied = 0, 0.0, False
     for bid in range(valuations.bid_starts[buyer], valuations.bid_starts[buyer + 1]):
@@ -158,7 +160,7 @@ def _additive_demand(
         wanted = gain > 0.0
         if value > 0.0 and abs(gain) <= TIE * value:
             tied = True
-            wanted = draw(lot, int(channel)) > lot
+            wanted = draw(tie_break, int(channel)) > tie_break
         if wanted:
             chosen[count] = channel
             count += 1

@@ -7,9 +7,9 @@ Radio interference is local, which keeps the states few; ties cost nothing extra
 
 import numpy as np
 
-from spectrum_market.market.arrays import Flags, Floats, Indices, Integers
-from spectrum_market.market.compiled import inner_kernel, kernel
-from spectrum_market.market.ties import TIE, Lots, draw, lot_for
+from .arrays import Flags, Floats, Indices, Integers
+from .compiled import inner_kernel, kernel
+from .ties import TIE, TieBreaks, draw, tie_break_for
 
 # For one connected group of proposers. Memory stays below about 500 MB.
 MAX_STATE_WORDS = 8_000_000
@@ -20,7 +20,7 @@ _UNSEEN, _WAITING = -1, -2
 
 @kernel
 def choose_exact(
-    starts: Integers, neighbours: Indices, offers: Floats, lots: Lots, accepted: Flags
+    starts: Integers, neighbours: Indices, offers: Floats, tie_breaks: TieBreaks, accepted: Flags
 ) -> bool:
     """Accept the non-interfering proposers who pay most in all. False if that is too hard.
 
@@ -35,7 +35,9 @@ def choose_exact(
     for buyer in range(buyers):
         if offers[buyer] >= 0.0 and places[buyer] == _UNSEEN:
             size = _order_group(starts, neighbours, offers, buyer, places, group)
-            if not _solve_group(starts, neighbours, offers, lots, places, group[:size], accepted):
+            if not _solve_group(
+                starts, neighbours, offers, tie_breaks, places, group[:size], accepted
+            ):
                 return False
     return True
 
@@ -78,12 +80,12 @@ def _order_group(
 
 
 @kernel
-def _luck(offer: float, lots: Lots, buyer: int) -> int:
+def _luck(offer: float, tie_breaks: TieBreaks, buyer: int) -> int:
     """Among equal payments the set with the highest sum of these wins.
 
     They centre on 0, so that size gives a set no edge; but a free rider who fits is accepted.
     """
-    luck = lot_for(lots, buyer) >> 23
+    luck = tie_break_for(tie_breaks, buyer) >> 23
     return luck - (1 << 39) if offer > 0.0 else luck + 1
 
 
@@ -92,7 +94,7 @@ def _solve_group(
     starts: Integers,
     neighbours: Indices,
     offers: Floats,
-    lots: Lots,
+    tie_breaks: TieBreaks,
     places: Integers,
     group: Integers,
     accepted: Flags,
@@ -108,7 +110,7 @@ def _solve_group(
             return False
         buyer = group[place]
         own_word, own_bit = place // _WORD, 1 << (place % _WORD)
-        own_luck = _luck(offers[buyer], lots, buyer)
+        own_luck = _luck(offers[buyer], tie_breaks, buyer)
         rivals = np.zeros(words, np.int64)
         for slot in range(starts[buyer], starts[buyer + 1]):
             later = places[neighbours[slot]]

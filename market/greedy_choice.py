@@ -2,28 +2,28 @@
 
 Both kernels get one channel's graph (`starts`, `neighbours`) and `offers[buyer]`, which is
 negative for a buyer who does not propose. They set `accepted[buyer]` for every buyer.
-Equal scores are ordered by lot.
+Equal scores are ordered by their tie-breaks.
 """
 
 import numpy as np
 
-from spectrum_market.market.arrays import Flags, Floats, Indices, Integers
-from spectrum_market.market.compiled import inner_kernel, kernel
-from spectrum_market.market.ties import Lots, lot_for, rank_of
+from .arrays import Flags, Floats, Indices, Integers
+from .compiled import inner_kernel, kernel
+from .ties import TieBreaks, rank_of, tie_break_for
 
 _OUT, _WON = -1, -2
 
 
 @inner_kernel
-def _outranks(ranks: Integers, lots: Lots, one: int, other: int) -> bool:
+def _outranks(ranks: Integers, tie_breaks: TieBreaks, one: int, other: int) -> bool:
     if ranks[one] != ranks[other]:
         return bool(ranks[one] > ranks[other])
-    return ranks[one] != _OUT and lot_for(lots, one) > lot_for(lots, other)
+    return ranks[one] != _OUT and tie_break_for(tie_breaks, one) > tie_break_for(tie_breaks, other)
 
 
 @inner_kernel
 def _best_neighbour(
-    starts: Integers, neighbours: Indices, ranks: Integers, lots: Lots, buyer: int
+    starts: Integers, neighbours: Indices, ranks: Integers, tie_breaks: TieBreaks, buyer: int
 ) -> int:
     """The best of a buyer and her neighbours. The first loop has no branch to mispredict."""
     around = neighbours[starts[buyer] : starts[buyer + 1]]
@@ -35,7 +35,7 @@ def _best_neighbour(
         best = max(best, rank)
     if tied:
         for rival in around:
-            if _outranks(ranks, lots, int(rival), peak):
+            if _outranks(ranks, tie_breaks, int(rival), peak):
                 peak = int(rival)
     return peak
 
@@ -45,7 +45,7 @@ def choose_greedy(
     starts: Integers,
     neighbours: Indices,
     offers: Floats,
-    lots: Lots,
+    tie_breaks: TieBreaks,
     accepted: Flags,
     scratch: tuple[Integers, Integers],
 ) -> None:
@@ -71,7 +71,7 @@ def choose_greedy(
             if ranks[buyer] < 0:
                 depth -= 1
                 continue
-            peak = _best_neighbour(starts, neighbours, ranks, lots, buyer)
+            peak = _best_neighbour(starts, neighbours, ranks, tie_breaks, buyer)
             if peak != buyer:
                 depth += 1
                 path[depth] = peak
@@ -86,7 +86,7 @@ def choose_greedy(
 
 @kernel
 def choose_greedy_residual(
-    starts: Integers, neighbours: Indices, offers: Floats, lots: Lots, accepted: Flags
+    starts: Integers, neighbours: Indices, offers: Floats, tie_breaks: TieBreaks, accepted: Flags
 ) -> None:
     """Sakai, Togasaki and Yamazaki's GWMIN: degrees count only the proposers still in play."""
     buyers = len(offers)
@@ -103,37 +103,39 @@ def choose_greedy_residual(
                 degrees[buyer] += offers[neighbours[slot]] >= 0.0
             ranks[buyer] = rank_of(offers[buyer] / (degrees[buyer] + 1))
     for node in range(buyers - 1, 0, -1):
-        _play(bracket, ranks, lots, node)
+        _play(bracket, ranks, tie_breaks, node)
 
     while buyers > 0 and ranks[bracket[1]] != _OUT:
         winner = bracket[1]
         accepted[winner] = True
-        _rerank(bracket, ranks, lots, winner, _OUT)
+        _rerank(bracket, ranks, tie_breaks, winner, _OUT)
         for slot in range(starts[winner], starts[winner + 1]):
             loser = int(neighbours[slot])
             if ranks[loser] == _OUT:
                 continue
-            _rerank(bracket, ranks, lots, loser, _OUT)
+            _rerank(bracket, ranks, tie_breaks, loser, _OUT)
             for onward in range(starts[loser], starts[loser + 1]):
                 relieved = int(neighbours[onward])
                 if ranks[relieved] != _OUT:
                     degrees[relieved] -= 1
                     rank = rank_of(offers[relieved] / (degrees[relieved] + 1))
-                    _rerank(bracket, ranks, lots, relieved, rank)
+                    _rerank(bracket, ranks, tie_breaks, relieved, rank)
 
 
 @inner_kernel
-def _play(bracket: Integers, ranks: Integers, lots: Lots, node: int) -> None:
+def _play(bracket: Integers, ranks: Integers, tie_breaks: TieBreaks, node: int) -> None:
     left, right = bracket[2 * node], bracket[2 * node + 1]
-    bracket[node] = left if _outranks(ranks, lots, left, right) else right
+    bracket[node] = left if _outranks(ranks, tie_breaks, left, right) else right
 
 
 @inner_kernel
-def _rerank(bracket: Integers, ranks: Integers, lots: Lots, buyer: int, rank: int) -> None:
+def _rerank(
+    bracket: Integers, ranks: Integers, tie_breaks: TieBreaks, buyer: int, rank: int
+) -> None:
     ranks[buyer] = rank
     node = (len(ranks) + buyer) // 2
     while node >= 1:
-        _play(bracket, ranks, lots, node)
+        _play(bracket, ranks, tie_breaks, node)
         if bracket[node] != buyer and rank != _OUT:
             break  # scores only rise, so one who loses here had not won further up
         node //= 2

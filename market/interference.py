@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spectrum_market.market.arrays import Flags, Floats, Indices, Integers, starts_of
-from spectrum_market.market.compiled import inlined
-from spectrum_market.market.limits import LIMITS, Limits
+from .arrays import Flags, Floats, Indices, Integers, starts_of
+from .compiled import inlined
+from .limits import LIMITS, Limits
 
 
 class Interference(NamedTuple):

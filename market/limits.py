@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from spectrum_market.market.errors import InputError
+from .errors import InputError
 
 MAX_BUYERS = 1_000_000
 MAX_CHANNELS = 1024

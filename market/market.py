@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from spectrum_market.market.arrays import Floats
-from spectrum_market.market.errors import InputError, unknown
-from spectrum_market.market.interference import Interference
-from spectrum_market.market.limits import MAX_CONFLICTS, Limits, check_limit
-from spectrum_market.market.valuations import Valuations, value_of
+from .arrays import Floats
+from .errors import InputError, unknown
+from .interference import Interference
+from .limits import MAX_CONFLICTS, Limits, check_limit
+from .valuations import Valuations, value_of
 
 if TYPE_CHECKING:
     import networkx as nx

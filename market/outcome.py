@@ -8,11 +8,11 @@ from typing import Any, TypedDict
 
 import numpy as np
 
-from spectrum_market.market.arrays import Flags, Floats
-from spectrum_market.market.errors import InputError, located, quoted
-from spectrum_market.market.limits import MAX_MONEY
-from spectrum_market.market.market import Market
-from spectrum_market.market.valuations import values_of_holdings
+from .arrays import Flags, Floats
+from .errors import InputError, located, quoted
+from .limits import MAX_MONEY
+from .market import Market
+from .valuations import values_of_holdings
 
 METRICS = ("social_welfare", "mean_buyer_utility", "total_payment", "channel_utilization")
 

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
-from spectrum_market.market.limits import MAX_MONEY, MAX_ROUNDS, MAX_SEED
+from .limits import MAX_MONEY, MAX_ROUNDS, MAX_SEED
 
 SellerRule = Literal["greedy", "greedy-residual", "exact"]
 SELLER_RULES: tuple[str, ...] = get_args(SellerRule)

@@ -4,14 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spectrum_market.market.arrays import Flags, Floats, Indices, Integers
-from spectrum_market.market.compiled import kernel
-from spectrum_market.market.errors import InputError
-from spectrum_market.market.exact_choice import choose_exact
-from spectrum_market.market.greedy_choice import choose_greedy, choose_greedy_residual
-from spectrum_market.market.interference import Interference
-from spectrum_market.market.rules import SELLER_RULES
-from spectrum_market.market.ties import Lots, lot_for, rank_of
+from .arrays import Flags, Floats, Indices, Integers
+from .compiled import kernel
+from .errors import InputError
+from .exact_choice import choose_exact
+from .greedy_choice import choose_greedy, choose_greedy_residual
+from .interference import Interference
+from .market import Market
+from .rules import SELLER_RULES, Rules
+from .ties import TieBreaks, rank_of, seller_tie_break, tie_break_for
 
 NO_OFFER = -1.0
 
@@ -19,55 +20,71 @@ _GREEDY = SELLER_RULES.index("greedy")
 _RESIDUAL = SELLER_RULES.index("greedy-residual")
 
 
-class Arena(NamedTuple):
-    """What the sellers' rules work with."""
+class SellerGraphs(NamedTuple):
+    """The channels' conflict graphs, with the working space that the sellers' rules need."""
 
     interference: Interference
     buyers: Indices  # each buyer's place in the market, if `interference` is renumbered
     climbing: tuple[Integers, Integers]  # scratch
 
 
-def make_arena(interference: Interference, order: Indices | None = None) -> Arena:
+def seller_graphs(interference: Interference, order: Indices | None = None) -> SellerGraphs:
     count = interference.starts.shape[1] - 1
     climbing = np.empty(count, dtype=np.int64), np.empty(count, dtype=np.int64)
     if order is None:
-        return Arena(interference, np.arange(count, dtype=np.uint32), climbing)
-    return Arena(interference.renumbered(order), order, climbing)
+        return SellerGraphs(interference, np.arange(count, dtype=np.uint32), climbing)
+    return SellerGraphs(interference.renumbered(order), order, climbing)
 
 
 @kernel
 def choose(
-    rule: int, arena: Arena, channel: int, offers: Floats, lot: int, accepted: Flags
+    rule: int, graphs: SellerGraphs, channel: int, offers: Floats, tie_break: int, accepted: Flags
 ) -> bool:
     """Set `accepted[buyer]` by rule `SELLER_RULES[rule]`. False if `exact` finds it too hard.
 
     On entry, no two buyers flagged in `accepted` may conflict.
     """
-    interference, lots = arena.interference, Lots(lot, arena.buyers)
+    interference, tie_breaks = graphs.interference, TieBreaks(tie_break, graphs.buyers)
     starts, neighbours = interference.starts[channel], interference.neighbours
     if interference.exclusive[channel]:
-        _choose_highest(offers, lots, accepted)
+        _choose_highest(offers, tie_breaks, accepted)
     elif rule == _GREEDY:
-        choose_greedy(starts, neighbours, offers, lots, accepted, arena.climbing)
+        choose_greedy(starts, neighbours, offers, tie_breaks, accepted, graphs.climbing)
     elif rule == _RESIDUAL:
-        choose_greedy_residual(starts, neighbours, offers, lots, accepted)
+        choose_greedy_residual(starts, neighbours, offers, tie_breaks, accepted)
     else:
-        return choose_exact(starts, neighbours, offers, lots, accepted)
+        return choose_exact(starts, neighbours, offers, tie_breaks, accepted)
     return True
 
 
 @kernel
-def _choose_highest(offers: Floats, lots: Lots, accepted: Flags) -> None:
+def _choose_highest(offers: Floats, tie_breaks: TieBreaks, accepted: Flags) -> None:
     """When everyone conflicts, every rule comes down to the highest payment."""
     winner, best = -1, (-1, -1)
     for buyer in range(len(offers)):
         accepted[buyer] = False
         if offers[buyer] >= 0.0:
-            standing = (rank_of(offers[buyer]), lot_for(lots, buyer))
+            standing = (rank_of(offers[buyer]), tie_break_for(tie_breaks, buyer))
             if standing > best:
                 winner, best = buyer, standing
     if winner >= 0:
         accepted[winner] = True
+
+
+def chosen_by_rule(
+    market: Market,
+    rules: Rules,
+    graphs: SellerGraphs,
+    round_number: int,
+    channel: int,
+    offers: Floats,
+) -> Flags:
+    """`choose`, for one call from Python."""
+    rule, chosen = SELLER_RULES.index(rules.seller_rule), np.zeros(len(offers), dtype=np.bool_)
+    tie_break = seller_tie_break(rules.seed, round_number, channel)
+    if not choose(rule, graphs, channel, offers, tie_break, chosen):
+        raise too_hard(market.channels[channel])
+    return chosen
 
 
 def too_hard(channel_id: str) -> InputError:

@@ -5,10 +5,10 @@ from itertools import compress
 
 import numpy as np
 
-from spectrum_market.market.arrays import Flags, starts_of
-from spectrum_market.market.interference import Interference, interference_from_pairs
-from spectrum_market.market.market import Market
-from spectrum_market.market.valuations import Valuations
+from .arrays import Flags, starts_of
+from .interference import Interference, interference_from_pairs
+from .market import Market
+from .valuations import Valuations
 
 
 def submarket(market: Market, buyers: Flags, channels: Flags) -> Market:
@@ -26,17 +26,15 @@ def submarket(market: Market, buyers: Flags, channels: Flags) -> Market:
     )
 
 
-def carried(table: np.ndarray, old: Market, new: Market, fill: object) -> np.ndarray:
-    """A `[channel, buyer]` table of one market, for another. Newcomers get `fill`."""
+def carry(table: np.ndarray, old: Market, target: np.ndarray, new: Market) -> None:
+    """Copy what two markets share from the `[channel, buyer]` table of one to that of the other."""
     channels, buyers = (
         sorted(set(getattr(old, side)) & set(getattr(new, side))) for side in ("channels", "buyers")
     )
     here, there = (
         np.ix_(one.channel_indices(channels), one.buyer_indices(buyers)) for one in (old, new)
     )
-    moved = np.full_like(table, fill, shape=(len(new.channels), len(new.buyers)))
-    moved[there] = table[here]
-    return moved
+    target[there] = table[here]
 
 
 def _valuations(whole: Valuations, buyers: Flags, channels: Flags) -> Valuations:

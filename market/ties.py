@@ -1,6 +1,6 @@
-"""What counts as a tie, and the lots that break one.
+"""What counts as a tie, and the random numbers that break one.
 
-A lot is a hash of (seed, round, agent, option), not the next number of a running stream.
+A tie-break is a hash of (seed, round, agent, option), not the next number of a running stream.
 An outcome therefore does not depend on the order in which agents act, or on who is skipped.
 """
 
@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spectrum_market.market.arrays import Floats, Indices, Integers
-from spectrum_market.market.compiled import inner_kernel, kernel
+from .arrays import Floats, Indices, Integers
+from .compiled import inner_kernel, kernel
 
 # Amounts this close, relative to their size, differ only by rounding: 3 * 0.1 ties with 0.3.
 TIE = 1e-13
@@ -18,34 +18,34 @@ _BUYER, _SELLER = 0, 1
 
 
 @kernel
-def draw(lot: int, option: int) -> int:
-    """A 63-bit lot for `option`, derived from `lot` with the SplitMix64 mixing function."""
-    bits = np.uint64(lot) + np.uint64(option + 1) * np.uint64(0x9E3779B97F4A7C15)
+def draw(tie_break: int, option: int) -> int:
+    """A 63-bit number for `option`, derived from `tie_break` by SplitMix64's mixing function."""
+    bits = np.uint64(tie_break) + np.uint64(option + 1) * np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return int(np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(1)))
 
 
 @kernel
-def buyer_lot(seed: int, round_number: int, buyer: int) -> int:
+def buyer_tie_break(seed: int, round_number: int, buyer: int) -> int:
     return draw(draw(draw(seed, _BUYER), round_number), buyer)
 
 
 @kernel
-def seller_lot(seed: int, round_number: int, channel: int) -> int:
+def seller_tie_break(seed: int, round_number: int, channel: int) -> int:
     return draw(draw(draw(seed, _SELLER), round_number), channel)
 
 
-class Lots(NamedTuple):
-    """One seller's lots in one round, for buyers who may have been renumbered."""
+class TieBreaks(NamedTuple):
+    """One seller's tie-breaks in one round, for buyers who may have been renumbered."""
 
-    lot: int
+    tie_break: int
     buyers: Indices  # each one's place in the market
 
 
 @inner_kernel
-def lot_for(lots: Lots, buyer: int) -> int:
-    return draw(lots.lot, int(lots.buyers[buyer]))
+def tie_break_for(tie_breaks: TieBreaks, buyer: int) -> int:
+    return draw(tie_breaks.tie_break, int(tie_breaks.buyers[buyer]))
 
 
 @kernel

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spectrum_market.market.arrays import Flags, Floats, Indices, Integers, starts_of
-from spectrum_market.market.compiled import inlined, inner_kernel, kernel
-from spectrum_market.market.ties import TIE
+from .arrays import Flags, Floats, Indices, Integers, starts_of
+from .compiled import inlined, inner_kernel, kernel
+from .ties import TIE
 
 Bundle = tuple[int, ...]
 Bid = tuple[Bundle, float]

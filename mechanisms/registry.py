@@ -1,42 +1,136 @@
-"""The mechanisms by name. Each is imported only when it is asked for."""
+"""Every mechanism, declared once. Help, menus, `compare`, the manual and the tests read this.
+
+A mechanism is the function of its name, in the module of its name, in its family's folder. One that
+is played in rounds also has a `Book` there. Each is imported only when it is asked for.
+"""
 
 from collections.abc import Callable
-from pkgutil import resolve_name
+from dataclasses import dataclass
+from enum import Enum
+from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING
 
-from spectrum_market.market.errors import InputError, unknown
+from ..market.errors import InputError, unknown
+from .machinery.progress import Progress
 
 if TYPE_CHECKING:
-    from spectrum_market.market.market import Market
-    from spectrum_market.market.outcome import Outcome
-    from spectrum_market.market.rules import Rules
+    from ..market.market import Market
+    from ..market.outcome import Outcome
+    from ..market.rules import Rules
+    from .machinery.order_book import OrderBook
 
+
+class Family(Enum):
+    """Each is named after its folder."""
+
+    ROUNDS = "in rounds"
+    AUCTIONS = "auction"
+    CENTRAL = "central"
+    OWN = "your own"
+
+
+@dataclass(frozen=True)
+class Mechanism:
+    name: str
+    family: Family
+    summary: str
+    source: str
+    suits: str = "any"
+    needs_centre: bool = True
+    truthful: str = "no"  # whether honesty is a buyer's best strategy
+    sets_payments: bool = True  # or else winners pay only the reserve
+
+    @property
+    def has_rounds(self) -> bool:
+        return self.family is Family.ROUNDS
+
+    def load(self) -> "Callable[[Market, Rules, Progress], Outcome]":
+        return getattr(self._module(), self.name.replace("-", "_"))
+
+    def open_book(self, market: "Market", rules: "Rules") -> "OrderBook":
+        if not self.has_rounds:
+            raise InputError(f"{self.name} has no rounds; those that do: {', '.join(in_rounds())}")
+        return self._module().Book(market, rules)
+
+    def _module(self) -> ModuleType:
+        folder = self.family.name.lower()
+        return import_module(f".{folder}.{self.name.replace('-', '_')}", __package__)
+
+
+# `compare` runs them in this order: the quick ones first, and `vcg` after `optimal`, which tells
+# whether it is worth trying.
+_DECLARED = (
+    Mechanism(
+        "matching",
+        Family.ROUNDS,
+        "the paper's Algorithm 1",
+        source="Chen, Lin, Cao, Chen and Li",
+        needs_centre=False,
+    ),
+    Mechanism(
+        "auction",
+        Family.AUCTIONS,
+        "our adaptation of SMASHER to a value on each bundle",
+        source="ours, after Zheng, Wu and Chen",
+    ),
+    Mechanism(
+        "smasher",
+        Family.AUCTIONS,
+        "SMASHER-AP as published",
+        source="Zheng, Wu and Chen",
+        suits="one value for all of a buyer's bundles",
+        truthful="about her value",
+    ),
+    Mechanism(
+        "least-blocking",
+        Family.CENTRAL,
+        "a central search for the least total regret",
+        source="ours",
+        suits="local interference, small bundles",
+    ),
+    Mechanism(
+        "optimal",
+        Family.CENTRAL,
+        "the most welfare, priced at the least total regret",
+        source="ours",
+        suits="up to about 80 buyers",
+    ),
+    Mechanism(
+        "vcg",
+        Family.AUCTIONS,
+        "the most welfare, with VCG payments",
+        source="Vickrey, Clarke and Groves",
+        suits="up to about 30 buyers",
+        truthful="with no reserves",
+    ),
+)
+MECHANISMS = {mechanism.name: mechanism for mechanism in _DECLARED}
 DEFAULT_MECHANISM = "matching"
 
-MECHANISMS = {
-    "matching": "the paper's Algorithm 1",
-    "auction": "our adaptation of SMASHER to a value on each bundle",
-    "smasher": "SMASHER-AP as published",
-    "optimal": "the most welfare, priced at the least total regret",
-    "vcg": "the most welfare, with VCG payments",
-    "least-blocking": "a central search for the least total regret",
-}
 
-# A slow mechanism says what it is doing, often. To stop it, the pulse raises an exception.
-Pulse = Callable[[str], None]
-
-
-def no_pulse(activity: str) -> None:
-    pass
-
-
-def check_mechanism(name: str) -> str:
+def built_in(name: str) -> Mechanism:
+    """Text never names anything else, so a link, a lesson or a file cannot run code."""
     if name not in MECHANISMS:
         raise InputError(unknown("mechanism", name, MECHANISMS))
-    return name
+    return MECHANISMS[name]
 
 
-def find_mechanism(name: str) -> "Callable[[Market, Rules, Pulse], Outcome]":
-    """A mechanism is the function of its name, in the module of its name."""
-    word = check_mechanism(name).replace("-", "_")
-    return resolve_name(f"spectrum_market.mechanisms.{word}:{word}")
+def in_rounds() -> list[str]:
+    return [name for name, mechanism in MECHANISMS.items() if mechanism.has_rounds]
+
+
+def property_table() -> list[list[str]]:
+    """A header, then a row for each mechanism, by family."""
+    header = ["mechanism", "family", "what it is", "source", "markets it suits"]
+    header += ["needs a centre", "truthful", "sets payments"]
+    words = {True: "yes", False: "no"}
+    return [header] + [
+        [
+            *(one.name, family.value, one.summary, one.source, one.suits),
+            *(words[one.needs_centre], one.truthful, words[one.sets_payments]),
+        ]
+        for family in Family
+        for one in _DECLARED
+        if one.family is family
+    ]

@@ -4,33 +4,21 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
-from spectrum_market.market.assumptions import Assumptions, check_assumptions
-from spectrum_market.market.audit import Audit, audit
-from spectrum_market.market.market import Market
-from spectrum_market.market.outcome import METRICS, Outcome
-from spectrum_market.market.rules import Rules
-from spectrum_market.market.wording import amount
-from spectrum_market.mechanisms.precision import TOO_FINE
-from spectrum_market.mechanisms.registry import Pulse, find_mechanism, no_pulse
-from spectrum_market.mechanisms.stopping import check_ctrl_c, heeding_ctrl_c
+from ..market.assumptions import Assumptions, check_assumptions
+from ..market.audit import STABILITY_TYPES, Audit, audit
+from ..market.outcome import METRICS, Outcome
+from ..market.wording import amount
+from .machinery.programs.precision import TOO_FINE
 
 RESULT_FORMAT = 1
 
-_STABILITY_TYPES: dict[str, type] = {
-    "stable": bool,
-    "feasible": bool,
-    "individually_rational": bool,
-    "blocking_buyers": int,
-    "max_regret": float,
-    "total_regret": float,
-}
 ROW_TYPES: dict[str, type] = {
     "seed": int,
     "mechanism": str,
     "converged": bool,
     "rounds": int,
     **dict.fromkeys(METRICS, float),
-    **_STABILITY_TYPES,
+    **STABILITY_TYPES,
     "unsold_channels": int,
 }
 
@@ -89,15 +77,7 @@ class Result:
     @property
     def stability(self) -> dict[str, Any]:
         """The audit's headline figures."""
-        return {name: getattr(self.audit, name) for name in _STABILITY_TYPES}
-
-    def stability_in_full(self) -> dict[str, Any]:
-        """The headline figures, with the violations and witnesses behind them."""
-        return {
-            **self.stability,
-            "violations": self.audit.violations,
-            "witnesses": [vars(witness).copy() for witness in self.audit.witnesses],
-        }
+        return self.audit.figures()
 
     def to_row(self) -> dict[str, Any]:
         """The columns of `ROW_TYPES`."""
@@ -121,16 +101,7 @@ class Result:
                 "buyers": self.outcome.buyer_utilities,
                 "sellers": self.outcome.seller_utilities,
             },
-            "stability": self.stability_in_full(),
+            "stability": self.audit.in_full(),
             "solver": self.solver,
             "assumptions": asdict(self.assumptions),
         }
-
-
-def run_mechanism(name: str, market: Market, rules: Rules, pulse: Pulse = no_pulse) -> Result:
-    def check_in(activity: str) -> None:
-        check_ctrl_c()
-        pulse(activity)
-
-    with heeding_ctrl_c():
-        return Result(name, rules.seed, find_mechanism(name)(market, rules, check_in))

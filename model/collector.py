@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 from mesa import DataCollector
 
-from spectrum_market.market.arrays import Integers
-from spectrum_market.market.market import Market
-from spectrum_market.market.outcome import METRICS
-from spectrum_market.mechanisms.order_book import OrderBook
+from ..market.errors import InputError
+from ..market.outcome import METRICS
+from ..market.rounds import RoundRecord
+from ..market.submarket import carry
+from ..mechanisms.machinery.order_book import OrderBook
 
 ROUND_TYPES: dict[str, type] = {
     "round": int,
@@ -20,22 +21,28 @@ ROUND_TYPES: dict[str, type] = {
     "converged": bool,
 }
 _AGENT_COLUMNS = ("kind", "name", "utility")
+# In the order of `RoundRecord`'s arrays.
 _OFFER_COLUMNS = {
     "round": np.int32,
     "buyer": np.int32,
     "channel": np.int32,
     "payment": np.float64,
+    "asked": np.bool_,
+    "chosen": np.bool_,
     "accepted": np.bool_,
+    "move": np.int64,
 }
 
 
 class RoundCollector(DataCollector):
     """Mesa's collector, set up for the market. Collect once after each round."""
 
-    def __init__(self, market: Market, record_agents: bool) -> None:
-        self._whole_market = self._market = market
-        self._places = np.arange(len(market.buyers)), np.arange(len(market.channels))
-        self._held_before = np.zeros(len(market.buyers) * len(market.channels), dtype=np.bool_)
+    def __init__(self, book: OrderBook, record_agents: bool) -> None:
+        self._first_book = self._book = book
+        self._opening_ticks = book.ticks.copy()
+        self._stages = [(1, book.stage)]
+        self._places = np.arange(len(book.market.buyers)), np.arange(len(book.market.channels))
+        self._held_before = book.held.copy()
         self._figures: dict[str, float] = {}
         super().__init__(
             # With the seed in each row, any run of a batch can be repeated.
@@ -46,55 +53,26 @@ class RoundCollector(DataCollector):
 
     def collect(self, model: Any) -> None:
         book: OrderBook = model._book
-        proposed = book.offers >= 0.0
-        buyers, channels = np.nonzero(proposed.T)
-        buyer_places, channel_places = self._places_in_whole(book.market)
-        pairs = buyer_places[:, None] * len(self._whole_market.channels) + channel_places
-        walk_aways = np.count_nonzero(self._held_before[pairs] & ~proposed.T)
-        self._held_before[:] = False
-        self._held_before[pairs] = book.accepted.T
+        if book is not self._book:
+            self._follow(book)
+        if book.stage != self._stages[-1][1]:
+            self._stages.append((book.round, book.stage))
         self._figures = {
             "seed": book.rules.seed,
             "round": book.round,
             "converged": model.outcome.converged,
             **model.outcome.metrics,
-            "proposals": len(buyers),
-            "rejections": int(np.count_nonzero(proposed & ~book.accepted)),
-            "walk_aways": int(walk_aways),
+            "proposals": int(np.count_nonzero(book.asked)),
+            "rejections": int(np.count_nonzero(book.asked & ~book.chosen)),
+            "walk_aways": int(np.count_nonzero(self._held_before & ~book.asked)),
         }
+        self._held_before = book.held & book.asked
         super().collect(model)
         if self.agent_reporters and not hasattr(self, "_collection_steps"):
             # Older versions of batch_run pair the k-th collection, counted from 0, with the agent
             # records of step k, counted from 1, which would be a round out of date.
             self._agent_records[book.round - 1] = self._agent_records.pop(model.steps)
-        # One row of arrays a round is far cheaper than a row for each offer.
-        offers = {
-            "round": np.full(len(buyers), book.round, dtype=np.int32),
-            "buyer": buyer_places[buyers].astype(np.int32),
-            "channel": channel_places[channels].astype(np.int32),
-            "payment": book.offers[channels, buyers],
-            "accepted": book.accepted[channels, buyers],
-        }
-        self.add_table_row("offers", offers)
-
-    def _places_in_whole(self, market: Market) -> tuple[Integers, Integers]:
-        """Where the buyers and channels that remain stand in the market that the run began with."""
-        if market is not self._market:
-            whole, self._market = self._whole_market, market
-            self._places = (
-                np.array(whole.buyer_indices(market.buyers), dtype=np.int64),
-                np.array(whole.channel_indices(market.channels), dtype=np.int64),
-            )
-        return self._places
-
-    def _record_agents(self, model: Any) -> Iterator[tuple[Any, ...]]:
-        """Mesa's hook. Only traders are recorded, and by round: a step may have played none."""
-        reporters = self.agent_reporters.values()
-        for trader in (*model.buyers, *model.sellers):
-            yield model.round, trader.unique_id, *(report(trader) for report in reporters)
-
-    def _figure(self, name: str) -> float:
-        return self._figures[name]
+        self.add_table_row("offers", self._offers(book))
 
     def rounds_frame(self) -> pd.DataFrame:
         return self.get_model_vars_dataframe().drop(columns="seed")
@@ -106,16 +84,68 @@ class RoundCollector(DataCollector):
         frame.insert(0, "round", frame["Step"].astype(np.int64))
         return frame.drop(columns=["Step", "AgentID"])
 
-    def offer_columns(self) -> dict[str, np.ndarray]:
-        """Every offer so far, with buyers and channels as their places in the whole market."""
+    def offers_frame(self) -> pd.DataFrame:
+        market, columns = self._first_book.market, self._offer_columns()
+        for name, ids in (("buyer", market.buyers), ("channel", market.channels)):
+            columns[name] = np.array(ids, dtype=object)[columns[name]]
+        shown = ["round", "buyer", "channel", "payment", "accepted"]
+        shown += ["asked", "chosen"] * self._book.invites
+        rows = columns["asked"] | columns["chosen"]
+        return pd.DataFrame({name: columns[name][rows] for name in shown})
+
+    def record(self) -> RoundRecord:
+        """The run so far, for the player and the plots."""
+        if not self.is_of_one_market:
+            raise InputError("a run cannot be replayed once someone has left or joined the market")
+        setting = self._book.market, self._book.tick_sizes, self._opening_ticks, self._stages
+        return RoundRecord(*setting, self.model_vars, *self._offer_columns().values())
+
+    @property
+    def is_of_one_market(self) -> bool:
+        return self._book is self._first_book
+
+    def _offers(self, book: OrderBook) -> dict[str, np.ndarray]:
+        """One row of arrays a round is far cheaper than a row for each offer."""
+        moves = book.ticks - book.ticks_before
+        buyers, channels = np.nonzero((book.asked | book.chosen | (moves != 0)).T)
+        cells = channels * len(book.market.buyers) + buyers
+        tables = book.prices, book.asked, book.chosen, book.held, moves
+        columns = (
+            np.full(len(cells), book.round),
+            self._places[0][buyers],
+            self._places[1][channels],
+        )
+        return {
+            name: column.astype(kind, copy=False)
+            for (name, kind), column in zip(
+                _OFFER_COLUMNS.items(),
+                [*columns, *(table.take(cells) for table in tables)],
+                strict=True,
+            )
+        }
+
+    def _offer_columns(self) -> dict[str, Any]:
+        """Buyers and channels are their places in the market that the run began with."""
         return {
             name: np.concatenate([np.empty(0, dtype), *self.tables["offers"][name]])
             for name, dtype in _OFFER_COLUMNS.items()
         }
 
-    def offers_frame(self) -> pd.DataFrame:
-        market = self._whole_market
-        columns = self.offer_columns()
-        for name, ids in (("buyer", market.buyers), ("channel", market.channels)):
-            columns[name] = np.array(ids, dtype=object)[columns[name]]
-        return pd.DataFrame(columns)
+    def _follow(self, book: OrderBook) -> None:
+        """Someone has left or joined."""
+        whole, market, held = self._first_book.market, book.market, np.zeros_like(book.held)
+        carry(self._held_before, self._book.market, held, market)
+        self._book, self._held_before = book, held
+        self._places = (
+            np.array(whole.buyer_indices(market.buyers), dtype=np.int64),
+            np.array(whole.channel_indices(market.channels), dtype=np.int64),
+        )
+
+    def _record_agents(self, model: Any) -> Iterator[tuple[Any, ...]]:
+        """Mesa's hook. Only traders are recorded, and by round: a step may have played none."""
+        reporters = self.agent_reporters.values()
+        for trader in (*model.buyers, *model.sellers):
+            yield model.round, trader.unique_id, *(report(trader) for report in reporters)
+
+    def _figure(self, name: str) -> float:
+        return self._figures[name]

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from spectrum_market.model.market_model import MesaScenario
-from spectrum_market.scenarios.loading import ScenarioSource, load_scenario
-from spectrum_market.scenarios.scenario import Scenario
+from ..scenarios.loading import ScenarioSource, load_scenario
+from ..scenarios.scenario import Scenario
+from .market_model import MesaScenario
 
 
 def seeded_scenario(source: ScenarioSource, settings: dict[str, Any], rng: Any) -> Scenario:

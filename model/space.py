@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from mesa.experimental.continuous_space import ContinuousSpace
 
-from spectrum_market.market.arrays import Floats
-from spectrum_market.market.market import Market
+from ..market.arrays import Floats
+from ..market.market import Market
 
 
 class _Space(ContinuousSpace):

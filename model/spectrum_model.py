@@ -1,32 +1,27 @@
-"""Algorithm 1 of the paper as a Mesa model."""
+"""A process in rounds, by default the paper's Algorithm 1, as a Mesa model."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import pandas as pd
-from mesa.agent import AgentSet
 
-from spectrum_market.agents.buyer import Buyer
-from spectrum_market.agents.seller import Seller
-from spectrum_market.agents.trader import Trader
-from spectrum_market.market.errors import InputError, unknown
-from spectrum_market.market.outcome import Outcome
-from spectrum_market.market.submarket import carried
-from spectrum_market.mechanisms.order_book import OrderBook
-from spectrum_market.mechanisms.result import Result
-from spectrum_market.model.collector import RoundCollector
-from spectrum_market.model.market_model import MarketModel
-from spectrum_market.model.roster import Roster
-from spectrum_market.model.seeding import seeded_scenario
-from spectrum_market.model.space import make_space
-from spectrum_market.scenarios.loading import ScenarioSource
+from ..agents.buyer import Buyer
+from ..agents.seller import Seller
+from ..agents.trader import Trader
+from ..display.recording import record_rounds
+from ..market.errors import InputError, unknown
+from ..mechanisms.registry import DEFAULT_MECHANISM, built_in
+from ..mechanisms.result import Result
+from ..scenarios.loading import ScenarioSource
+from .collector import RoundCollector
+from .open_market import OpenMarket
+from .seeding import seeded_scenario
 
 Kind = TypeVar("Kind", bound=Trader)
 AgentMaker = Callable[[Any, str], Kind]
 
 
-class SpectrumModel(MarketModel):
+class SpectrumModel(OpenMarket):
     """Buyers and sellers on a continuous space. One step is one round.
 
     `scenario`, `sites` and the settings are those of `load_scenario`. `buyer_class` and
@@ -40,6 +35,7 @@ class SpectrumModel(MarketModel):
         self,
         scenario: ScenarioSource = "paper",
         *,
+        mechanism: str = DEFAULT_MECHANISM,
         buyer_class: AgentMaker[Buyer] | Mapping[str, AgentMaker[Buyer]] = Buyer,
         seller_class: AgentMaker[Seller] | Mapping[str, AgentMaker[Seller]] = Seller,
         record_agents: bool = True,
@@ -47,19 +43,12 @@ class SpectrumModel(MarketModel):
         **kwargs: Any,  # the settings; Mesa's SolaraViz insists on this name
     ) -> None:
         loaded = seeded_scenario(scenario, kwargs, rng)
-        super().__init__(rng=loaded.settings.seed)
-        self.settings = loaded.settings
-        self.market = market = loaded.market
-        self._book = OrderBook(market, self.settings)
-        self.outcome = self._book.outcome()
-        self.space = make_space(market, self.random)
-        self.buyers = AgentSet([], random=self.random)
-        self.sellers = AgentSet([], random=self.random)
-        self._roster, self._roster_changed, self._is_busy = Roster(market), False, False
+        super().__init__(built_in(mechanism).open_book(loaded.market, loaded.settings))
+        self.mechanism, self.settings, market = mechanism, loaded.settings, loaded.market
         with self._holding_the_market():
             self._populate(market.buyers, buyer_class, Buyer)
             self._populate(market.sellers, seller_class, Seller)
-        self.datacollector = RoundCollector(market, record_agents)
+        self.datacollector = RoundCollector(self._book, record_agents)
         self.running = True
 
     def step(self) -> None:
@@ -67,9 +56,10 @@ class SpectrumModel(MarketModel):
         if not self.running:
             return
         self._book.begin_round()
-        self._have(self.buyers, "propose")
-        self._have(self.sellers, "respond")
-        self._have(self.buyers, "raise_payments")
+        # In Algorithm 1: buyers propose, sellers respond, buyers raise their payments.
+        for side, action in self._book.stage.turns:
+            self._have(side, action)
+        self._book.end_round()
         self.outcome = self._book.outcome()
         self.datacollector.collect(self)
         self.running = not self.converged and self.round < self.settings.max_rounds
@@ -85,7 +75,7 @@ class SpectrumModel(MarketModel):
 
     def result(self) -> Result:
         """The matching as it stands, with its audit."""
-        return Result("matching", self.settings.seed, self.outcome)
+        return Result(self.mechanism, self.settings.seed, self.outcome)
 
     def rounds_frame(self) -> pd.DataFrame:
         """A row a round: the four metrics, and the proposals, rejections and walk-aways."""
@@ -107,9 +97,10 @@ class SpectrumModel(MarketModel):
             "offers": self.offers_frame,
         }
 
-    def remove_all_agents(self) -> None:
-        with self._holding_the_market():
-            super().remove_all_agents()
+    def _recording(self, title: str, **extras: Any) -> str:
+        """The run so far, for the player."""
+        record, audit = self.datacollector.record(), self.result().audit
+        return record_rounds(title, self.mechanism, audit, self.settings, record, **extras)
 
     def _populate(
         self,
@@ -123,52 +114,8 @@ class SpectrumModel(MarketModel):
         for name in names:
             makers.get(name, default)(self, name)
 
-    def _have(self, agents: AgentSet, action: str) -> None:
+    def _have(self, side: str, action: str) -> None:
         with self._holding_the_market():
-            for agent in list(agents):
+            for agent in list(getattr(self, side)):
                 if not agent.has_left:
                     getattr(agent, action)()
-
-    def _check_vacancy(self, kind: str, name: str) -> None:
-        self._roster.check_vacancy(kind, name)
-
-    def _admit(self, trader: Trader) -> None:
-        trader.position = self._roster.positions[trader.kind][trader.name]
-        self._roster.present[trader.kind].add(trader.name)
-        (self.buyers if trader.kind == "buyer" else self.sellers).add(trader)
-        is_listed = self.market is self._roster.whole_market
-        trader._follow(self._book if is_listed else self._book.carried_over(self._roster.market()))
-        self._note_change()
-
-    def _dismiss(self, trader: Trader) -> None:
-        self._roster.present[trader.kind].remove(trader.name)
-        (self.buyers if trader.kind == "buyer" else self.sellers).discard(trader)
-        self._note_change()
-
-    def _note_change(self) -> None:
-        self._roster_changed = True
-        if not self._is_busy:
-            self._follow_roster()
-
-    @contextmanager
-    def _holding_the_market(self) -> Iterator[None]:
-        """Those who leave or join inside the block change the market when it ends."""
-        was_busy, self._is_busy = self._is_busy, True
-        try:
-            yield
-        finally:
-            self._is_busy = was_busy
-        if self._roster_changed and not was_busy:
-            self._follow_roster()
-
-    def _follow_roster(self) -> None:
-        self._roster_changed = False
-        if (market := self._roster.market()) is not self.market:
-            if self.converged:  # those who remain may want something else now
-                self.running = self.round < self.settings.max_rounds
-            holds = carried(self.outcome.holds, self.market, market, False)
-            payments = carried(self.outcome.payments, self.market, market, 0.0)
-            self.outcome = Outcome(market, holds, payments, False, self.outcome.rounds)
-            self.market, self._book = market, self._book.carried_over(market)
-        for trader in (*self.buyers, *self.sellers):
-            trader._follow(self._book)

@@ -4,11 +4,12 @@ from typing import Any
 
 from mesa import DataCollector
 
-from spectrum_market.mechanisms.registry import DEFAULT_MECHANISM, check_mechanism
-from spectrum_market.mechanisms.result import ROW_TYPES, run_mechanism
-from spectrum_market.model.market_model import MarketModel
-from spectrum_market.model.seeding import seeded_scenario
-from spectrum_market.scenarios.loading import ScenarioSource
+from ..mechanisms.registry import DEFAULT_MECHANISM, built_in
+from ..mechanisms.result import ROW_TYPES
+from ..mechanisms.running import run_mechanism
+from ..scenarios.loading import ScenarioSource
+from .market_model import MarketModel
+from .seeding import seeded_scenario
 
 
 class TrialModel(MarketModel):
@@ -27,7 +28,7 @@ class TrialModel(MarketModel):
     ) -> None:
         self._loaded = seeded_scenario(scenario, kwargs, rng)
         super().__init__(rng=self._loaded.settings.seed)
-        self.mechanism = check_mechanism(mechanism)
+        self.mechanism = built_in(mechanism).name
         self.running: bool = True
         self.row: dict[str, Any] = {}
         self.datacollector = DataCollector({name: [self._figure, [name]] for name in ROW_TYPES})

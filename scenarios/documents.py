@@ -9,7 +9,7 @@ from typing import Annotated, Any, TypeVar, get_args
 
 from pydantic import BaseModel, BeforeValidator, ValidationError
 
-from spectrum_market.market.errors import InputError, quoted, unknown
+from ..market.errors import InputError, quoted, unknown
 
 MAX_ID_LENGTH = 200
 _MOST_ERRORS = 5

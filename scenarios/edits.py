@@ -10,11 +10,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from spectrum_market.market.arrays import Integers
-from spectrum_market.market.errors import InputError, located, quoted
-from spectrum_market.market.interference import interference_from_pairs
-from spectrum_market.market.limits import MAX_MONEY, check_limit
-from spectrum_market.market.market import Market
+from ..market.arrays import Integers
+from ..market.errors import InputError, located, quoted
+from ..market.interference import interference_from_pairs
+from ..market.limits import MAX_MONEY, check_limit
+from ..market.market import Market
 
 MAX_EDITS = 200
 _MOST_BUYERS_TO_LIST = 200

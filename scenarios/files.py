@@ -10,9 +10,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import TextIO
 
-from spectrum_market.market.errors import InputError
-from spectrum_market.market.limits import check_limit
-from spectrum_market.scenarios.formats.decoding import Text, decode
+from ..market.errors import InputError
+from ..market.limits import check_limit
+from .formats.decoding import Text, decode
 
 MAX_FILE_BYTES = 256 * 2**20
 

@@ -4,15 +4,15 @@ from collections.abc import Iterable, Iterator, Mapping
 from numbers import Integral, Real
 from typing import Any
 
-from spectrum_market.market.errors import InputError, located, quoted
-from spectrum_market.market.market import Market
-from spectrum_market.scenarios.documents import clean_id
-from spectrum_market.scenarios.formats import bid_tables
-from spectrum_market.scenarios.formats.draft import Draft
-from spectrum_market.scenarios.formats.spreadsheet_market import place_buyers
-from spectrum_market.scenarios.formats.tables import Row, Table, table_of
-from spectrum_market.scenarios.formats.workbook import cell_text
-from spectrum_market.scenarios.sites import SiteOptions, sites_of
+from ..market.errors import InputError, located, quoted
+from ..market.market import Market
+from .documents import clean_id
+from .formats import bid_tables
+from .formats.draft import Draft
+from .formats.spreadsheet_market import place_buyers
+from .formats.tables import Row, Table, table_of
+from .formats.workbook import cell_text
+from .sites import SiteOptions, sites_of
 
 
 def make_market(

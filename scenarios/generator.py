@@ -5,15 +5,15 @@ from math import comb
 
 import numpy as np
 
-from spectrum_market.market.arrays import Floats, Integers
-from spectrum_market.market.compiled import kernel
-from spectrum_market.market.errors import InputError
-from spectrum_market.market.interference import interference_from_ranges
-from spectrum_market.market.limits import MAX_MONEY, Limits, check_limit
-from spectrum_market.market.market import Market, fitted_bounds
-from spectrum_market.market.valuations import Bundle, Valuations, valuations_from_table
-from spectrum_market.scenarios.settings import Settings
-from spectrum_market.scenarios.sites import Sites
+from ..market.arrays import Floats, Integers
+from ..market.compiled import kernel
+from ..market.errors import InputError
+from ..market.interference import interference_from_ranges
+from ..market.limits import MAX_MONEY, Limits, check_limit
+from ..market.market import Market, fitted_bounds
+from ..market.valuations import Bundle, Valuations, valuations_from_table
+from .settings import Settings
+from .sites import Sites
 
 MAX_JOINED_CHANNELS = 14
 MAX_CAPPED_CHANNELS = 100

@@ -6,18 +6,18 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from spectrum_market.market.errors import InputError, located, quoted, unknown
-from spectrum_market.market.market import Market
-from spectrum_market.market.rules import Whole
-from spectrum_market.scenarios.documents import check_format, parse_json, parse_toml, validate
-from spectrum_market.scenarios.files import read_file
-from spectrum_market.scenarios.formats.cats import looks_like_cats
-from spectrum_market.scenarios.formats.draft import Draft
-from spectrum_market.scenarios.market_json import market_from_document
-from spectrum_market.scenarios.market_schema import MarketEntry, build_market
-from spectrum_market.scenarios.scenario import FilePath, Scenario
-from spectrum_market.scenarios.settings import Settings
-from spectrum_market.scenarios.sites import SiteOptions, Sites, read_sites
+from ..market.errors import InputError, located, quoted, unknown
+from ..market.market import Market
+from ..market.rules import Whole
+from .documents import check_format, parse_json, parse_toml, validate
+from .files import read_file
+from .formats.cats import looks_like_cats
+from .formats.draft import Draft
+from .market_json import market_from_document
+from .market_schema import MarketEntry, build_market
+from .scenario import FilePath, Scenario
+from .settings import Settings
+from .sites import SiteOptions, Sites, read_sites
 
 SCENARIO_FORMAT = 1
 

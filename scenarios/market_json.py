@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from spectrum_market.market.limits import check_limit
-from spectrum_market.market.market import Market
-from spectrum_market.market.rules import Rules, Whole
-from spectrum_market.scenarios.documents import check_format, validate
-from spectrum_market.scenarios.files import MAX_FILE_BYTES
-from spectrum_market.scenarios.market_schema import MarketEntry, build_market
+from ..market.limits import check_limit
+from ..market.market import Market
+from ..market.rules import Rules, Whole
+from .documents import check_format, validate
+from .files import MAX_FILE_BYTES
+from .market_schema import MarketEntry, build_market
 
 MARKET_FORMAT = 1
 

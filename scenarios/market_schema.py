@@ -6,19 +6,19 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from spectrum_market.market.arrays import Floats, Integers
-from spectrum_market.market.errors import InputError, located, unknown
-from spectrum_market.market.interference import interference_from_pairs, interference_from_ranges
-from spectrum_market.market.limits import (
+from ..market.arrays import Floats, Integers
+from ..market.errors import InputError, located, unknown
+from ..market.interference import interference_from_pairs, interference_from_ranges
+from ..market.limits import (
     LIMITS,
     MAX_BUYERS,
     MAX_CHANNELS,
     MAX_METRES,
 )
-from spectrum_market.market.market import Bounds, Market, fitted_bounds
-from spectrum_market.market.rules import Money, Number, Schema
-from spectrum_market.market.valuations import Bid, valuations_from_bids
-from spectrum_market.scenarios.documents import Id, clean_id
+from ..market.market import Bounds, Market, fitted_bounds
+from ..market.rules import Money, Number, Schema
+from ..market.valuations import Bid, valuations_from_bids
+from .documents import Id, clean_id
 
 Coordinate = Annotated[Number, Field(ge=-MAX_METRES, le=MAX_METRES)]
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from spectrum_market.market.arrays import Floats
-from spectrum_market.market.errors import InputError
+from ..market.arrays import Floats
+from ..market.errors import InputError
 
 MAX_RADIUS = 3_000_000.0
 _EARTH_RADIUS = 6_371_000.0

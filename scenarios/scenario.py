@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from spectrum_market.market.errors import InputError, located
-from spectrum_market.market.limits import LIMITS, Limits
-from spectrum_market.market.market import Market
-from spectrum_market.market.rules import Rules
-from spectrum_market.scenarios.files import written_atomically
-from spectrum_market.scenarios.generator import generate_market
-from spectrum_market.scenarios.market_json import market_json
-from spectrum_market.scenarios.settings import GENERATOR_KEYS, Settings
-from spectrum_market.scenarios.sites import Sites
+from ..market.errors import InputError, located
+from ..market.limits import LIMITS, Limits
+from ..market.market import Market
+from ..market.rules import Rules
+from .files import written_atomically
+from .generator import generate_market
+from .market_json import market_json
+from .settings import GENERATOR_KEYS, Settings
+from .sites import Sites
 
 FilePath = str | PathLike[str]
 

@@ -4,9 +4,9 @@ from typing import Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
-from spectrum_market.market.limits import MAX_BUYERS, MAX_CHANNELS, MAX_METRES
-from spectrum_market.market.market import PAPER_AREA
-from spectrum_market.market.rules import Money, Number, Rules, Whole
+from ..market.limits import MAX_BUYERS, MAX_CHANNELS, MAX_METRES
+from ..market.market import PAPER_AREA
+from ..market.rules import Money, Number, Rules, Whole
 
 Bundles = Literal["joined", "capped", "additive"]
 

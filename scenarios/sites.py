@@ -7,15 +7,15 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from spectrum_market.market.arrays import Floats
-from spectrum_market.market.errors import InputError, located
-from spectrum_market.market.limits import MAX_BUYERS, MAX_METRES, check_limit
-from spectrum_market.market.rules import Number, Schema
-from spectrum_market.scenarios.documents import clean_id, parse_json
-from spectrum_market.scenarios.files import File, read_file
-from spectrum_market.scenarios.formats.geojson import geojson_table
-from spectrum_market.scenarios.formats.numbers import NumberReader, is_blank
-from spectrum_market.scenarios.formats.tables import (
+from ..market.arrays import Floats
+from ..market.errors import InputError, located
+from ..market.limits import MAX_BUYERS, MAX_METRES, check_limit
+from ..market.rules import Number, Schema
+from .documents import clean_id, parse_json
+from .files import File, read_file
+from .formats.geojson import geojson_table
+from .formats.numbers import NumberReader, is_blank
+from .formats.tables import (
     Row,
     Table,
     column_key,
@@ -24,8 +24,8 @@ from spectrum_market.scenarios.formats.tables import (
     is_total,
     read_table,
 )
-from spectrum_market.scenarios.formats.workbook import is_workbook
-from spectrum_market.scenarios.projection import project
+from .formats.workbook import is_workbook
+from .projection import project
 
 _USUAL_COLUMNS = {
     "latitude": ("latitude", "lat", "latitudedeg", "latdeg", "decimallatitude", "sitelatitude"),

@@ -1,21 +1,21 @@
 """A scenario from the bytes of any single file. Nothing here can open another file."""
 
-from spectrum_market.market.errors import InputError, located
-from spectrum_market.scenarios.documents import parse_json, parse_toml
-from spectrum_market.scenarios.files import File
-from spectrum_market.scenarios.formats.cats import looks_like_cats, read_cats
-from spectrum_market.scenarios.formats.geojson import is_geojson
-from spectrum_market.scenarios.formats.spreadsheet_market import read_spreadsheet_market
-from spectrum_market.scenarios.formats.tables import NoHeaderError
-from spectrum_market.scenarios.formats.workbook import is_workbook
-from spectrum_market.scenarios.loading import (
+from ..market.errors import InputError, located
+from .documents import parse_json, parse_toml
+from .files import File
+from .formats.cats import looks_like_cats, read_cats
+from .formats.geojson import is_geojson
+from .formats.spreadsheet_market import read_spreadsheet_market
+from .formats.tables import NoHeaderError
+from .formats.workbook import is_workbook
+from .loading import (
     from_draft,
     from_market_document,
     from_scenario_document,
 )
-from spectrum_market.scenarios.scenario import Scenario
-from spectrum_market.scenarios.settings import Settings
-from spectrum_market.scenarios.sites import SiteOptions, sites_in
+from .scenario import Scenario
+from .settings import Settings
+from .sites import SiteOptions, sites_in
 
 
 def scenario_of_upload(file: File) -> Scenario:

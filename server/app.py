@@ -4,18 +4,18 @@ from typing import Any
 
 import solara
 
-from spectrum_market.scenarios.files import File
-from spectrum_market.scenarios.uploads import scenario_of_upload
-from spectrum_market.server.catalogue import CATALOGUE
-from spectrum_market.server.compare_view import CompareView
-from spectrum_market.server.link import Link
-from spectrum_market.server.tab import Tab
-from spectrum_market.server.teaching.game_view import GameView
-from spectrum_market.server.teaching.lesson_file import read_lesson
-from spectrum_market.server.teaching.lesson_view import LessonView
-from spectrum_market.server.teaching.what_if_view import WhatIfView
-from spectrum_market.server.watch_view import WatchView
-from spectrum_market.server.widgets import Box, Header
+from ..scenarios.files import File
+from ..scenarios.uploads import scenario_of_upload
+from .state.catalogue import CATALOGUE
+from .state.link import Link
+from .state.tab import Tab
+from .teaching.game_view import GameView
+from .teaching.lesson_file import read_lesson
+from .teaching.lesson_view import LessonView
+from .teaching.what_if_view import WhatIfView
+from .views.compare_view import CompareView
+from .views.watch_view import WatchView
+from .views.widgets import Box, Header
 
 _VIEWS = {
     "": ("Watch", WatchView),

@@ -10,7 +10,8 @@ import webbrowser
 from collections.abc import Callable
 from pathlib import Path
 
-from spectrum_market.market.errors import InputError
+from .. import display
+from ..market.errors import InputError
 
 # Solara reads these when it is imported.
 _SOLARA_SETTINGS = {
@@ -43,7 +44,9 @@ def configure_solara() -> None:
     os.environ.update(_SOLARA_SETTINGS)
     from solara.server import cdn_helper, settings
 
-    settings.assets.extra_locations = [str(Path(__file__).parent / "assets")]
+    settings.assets.extra_locations = [
+        str(Path(home).parent / "assets") for home in (__file__, display.__file__)
+    ]
     # Solara would fetch any file that its installed assets lack from the internet.
     cdn_helper.fetch_from_cdn = _stay_offline
 
@@ -57,7 +60,7 @@ def serve(listener: socket.socket, open_browser: bool, announce: Callable[[str],
     import uvicorn
     from solara.server.starlette import app
 
-    from spectrum_market.server.warm_up import start_warm_up
+    from .work.warm_up import start_warm_up
 
     mimetypes.add_type("text/javascript", ".js")  # some Windows registries say text/plain
     warnings.filterwarnings("ignore", "Cookies with samesite=none")  # about embedding over HTTPS

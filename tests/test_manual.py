@@ -15,6 +15,7 @@ import pytest
 from nbclient import NotebookClient
 
 from spectrum_market import run
+from spectrum_market.mechanisms.registry import property_table
 from spectrum_market.scenarios.settings import Settings
 from tests.conftest import REPO
 from tests.manual import PAGES, blocks_of, text_of
@@ -71,6 +72,14 @@ def test_links_lead_somewhere():
 def test_every_key_is_documented():
     page = text_of(REPO / "docs" / "scenarios.md")
     assert [key for key in Settings.model_fields if f"`{key}`" not in page] == []
+
+
+def test_the_table_of_mechanisms_is_what_they_declare():
+    header, *rows = property_table()
+    lines = [header, *([f"`{name}`", *rest] for name, *rest in rows)]
+    expected = [f"| {' | '.join(line)} |" for line in lines]
+    expected.insert(1, "|" + "---|" * len(header))
+    assert "\n".join(expected) + "\n\n" in text_of(REPO / "docs" / "mechanisms.md")
 
 
 def test_the_notebook_runs(tmp_path):

@@ -6,18 +6,20 @@ from typing import Annotated
 
 import typer
 
-from spectrum_market.cli import (
+from spectrum_market.market.errors import InputError
+
+from . import (
     compare,
     dashboard,
     export,
     importing,
+    mechanisms,
     reproduce,
     run,
     scenarios,
     sweep,
 )
-from spectrum_market.cli.options import EXIT_BAD_INPUT
-from spectrum_market.market.errors import InputError
+from .options import EXIT_BAD_INPUT
 
 app = typer.Typer(
     help="Simulate and audit markets for reusable radio spectrum. Try: spectrum-market run toy",
@@ -35,6 +37,7 @@ app.command("reproduce")(reproduce.reproduce)
 app.command("export")(export.export)
 app.add_typer(importing.app, name="import")
 app.command("scenarios")(scenarios.scenarios)
+app.command("mechanisms")(mechanisms.mechanisms)
 
 
 def _print_version(asked: bool) -> None:

@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
-from spectrum_market.cli.options import (
+from .options import (
     tell,
 )
-from spectrum_market.cli.scenario_arguments import ScenarioArguments, takes_scenario
+from .scenario_arguments import ScenarioArguments, takes_scenario
 
 
 @takes_scenario()
@@ -17,14 +17,15 @@ def compare(
     as_json: Annotated[bool, typer.Option("--json", help="Print the table as JSON.")] = False,
 ) -> None:
     """Run every mechanism that applies on one market, and audit each."""
-    from spectrum_market.cli.summary import print_market
-    from spectrum_market.cli.terminal import make_console, print_table, spinner
-    from spectrum_market.mechanisms.comparison import compare_mechanisms, comparison_rows
-    from spectrum_market.mechanisms.comparison_table import HEADER, table_cells, table_notes
+    from spectrum_market.experiments.comparison import compare_mechanisms, comparison_rows
+    from spectrum_market.experiments.comparison_table import HEADER, table_cells, table_notes
+
+    from .summary import print_market
+    from .terminal import make_console, print_table, spinner
 
     scenario = asked.open()
-    with spinner() as pulse:
-        entries = list(compare_mechanisms(scenario.market, scenario.settings, pulse))
+    with spinner() as progress:
+        entries = list(compare_mechanisms(scenario.market, scenario.settings, progress))
     if as_json:
         tell(*scenario.notes)
         refused = {entry.mechanism: entry.refusal for entry in entries if entry.result is None}

@@ -6,8 +6,9 @@ from typing import Annotated
 
 import typer
 
-from spectrum_market.cli.scenario_arguments import ScenarioArguments, takes_scenario
 from spectrum_market.market.errors import located
+
+from .scenario_arguments import ScenarioArguments, takes_scenario
 
 
 @takes_scenario(default="paper")
@@ -30,8 +31,8 @@ def dashboard(
         scenario = asked.open()
         configure_solara()
         from spectrum_market.scenarios.files import read_file
-        from spectrum_market.server.catalogue import CATALOGUE
-        from spectrum_market.server.link import Link
+        from spectrum_market.server.state.catalogue import CATALOGUE
+        from spectrum_market.server.state.link import Link
         from spectrum_market.server.teaching.lesson import prepare_lesson
         from spectrum_market.server.teaching.lesson_file import read_lesson
 

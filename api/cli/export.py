@@ -4,9 +4,10 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from spectrum_market.cli.options import OutputFile, protect_inputs, tell
-from spectrum_market.cli.scenario_arguments import ScenarioArguments, takes_scenario
 from spectrum_market.market.wording import counted
+
+from .options import OutputFile, protect_inputs, tell
+from .scenario_arguments import ScenarioArguments, takes_scenario
 
 if TYPE_CHECKING:
     from spectrum_market.scenarios.scenario import Scenario

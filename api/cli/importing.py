@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from spectrum_market.cli.export import save_market
-from spectrum_market.cli.options import EncodingOption, OutputFile, SheetOption, parse_columns
 from spectrum_market.market.errors import located
+
+from .export import save_market
+from .options import EncodingOption, OutputFile, SheetOption, parse_columns
 
 if TYPE_CHECKING:
     from spectrum_market.scenarios.files import File

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from spectrum_market.cli.options import (
+from .options import (
     RunsOption,
     SchedulerOption,
     SeedOption,
@@ -24,8 +24,9 @@ def reproduce(
 ) -> None:
     """Rerun the paper's Figures 3 and 4 and Table III, and judge each of its claims."""
     with resumable():
-        from spectrum_market.cli.terminal import make_console, print_table
         from spectrum_market.experiments.reproduction import reproduce
+
+        from .terminal import make_console, print_table
 
         announce_compiling()
         findings = reproduce(output, runs, seed or 0, workers=workers, scheduler=scheduler)

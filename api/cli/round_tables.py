@@ -19,7 +19,7 @@ def write_round_tables(scenario: Scenario, result: Result, folder: Path) -> list
 
     from spectrum_market.model.spectrum_model import SpectrumModel
 
-    model = SpectrumModel(scenario)
+    model = SpectrumModel(scenario, mechanism=result.mechanism)
     model.run_model()
     frames = {folder / f"{name}.csv": frame for name, frame in model.frame_makers().items()}
     for path, frame in frames.items():

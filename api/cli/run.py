@@ -6,14 +6,15 @@ from typing import Annotated
 
 import typer
 
-from spectrum_market.cli.options import (
+from spectrum_market.market.errors import InputError
+from spectrum_market.mechanisms.registry import DEFAULT_MECHANISM, MECHANISMS, built_in
+
+from .options import (
     EXIT_NOT_CONVERGED,
     protect_inputs,
     tell,
 )
-from spectrum_market.cli.scenario_arguments import ScenarioArguments, takes_scenario
-from spectrum_market.market.errors import InputError
-from spectrum_market.mechanisms.registry import DEFAULT_MECHANISM, MECHANISMS, check_mechanism
+from .scenario_arguments import ScenarioArguments, takes_scenario
 
 
 @takes_scenario()
@@ -38,18 +39,19 @@ def run(
 
     Exits 2 on bad input, and 3 if max_rounds or time_limit cut the run short.
     """
-    from spectrum_market.cli.round_tables import write_round_tables
-    from spectrum_market.cli.summary import print_summary
-    from spectrum_market.cli.terminal import spinner
-    from spectrum_market.mechanisms.result import run_mechanism
+    from spectrum_market.mechanisms.running import run_mechanism
 
-    if tables is not None and check_mechanism(mechanism) != "matching":
-        raise InputError(f"--tables is for matching; {mechanism} has no rounds")
+    from .round_tables import write_round_tables
+    from .summary import print_summary
+    from .terminal import spinner
+
+    if tables is not None and not built_in(mechanism).has_rounds:
+        raise InputError(f"--tables is for mechanisms in rounds; {mechanism} has none")
     if html is not None:
         protect_inputs(html, [Path(asked.source), asked.sites])
     scenario = asked.open()
-    with spinner() as pulse:
-        result = run_mechanism(mechanism, scenario.market, scenario.settings, pulse)
+    with spinner() as progress:
+        result = run_mechanism(mechanism, scenario.market, scenario.settings, progress)
     if as_json:
         tell(*scenario.notes)
         print(json.dumps(result.to_dict()))
@@ -58,7 +60,7 @@ def run(
     if tables is not None:
         tell(f"Wrote {', '.join(map(str, write_round_tables(scenario, result, tables)))}")
     if html is not None:
-        from spectrum_market.server.standalone import save_page
+        from .saved_page import save_page
 
         save_page(scenario, result, html)
         tell(f"Wrote {html}")

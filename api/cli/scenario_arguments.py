@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from spectrum_market.cli.options import (
+from spectrum_market.market.errors import InputError
+
+from .options import (
     EncodingOption,
     SeedOption,
     SheetOption,
@@ -17,7 +19,6 @@ from spectrum_market.cli.options import (
     parse_assignments,
     parse_columns,
 )
-from spectrum_market.market.errors import InputError
 
 if TYPE_CHECKING:
     from spectrum_market.scenarios.scenario import Scenario

@@ -3,9 +3,10 @@
 
 def scenarios() -> None:
     """List the bundled scenarios, and the keys that --set takes."""
-    from spectrum_market.cli.terminal import make_console, print_table
     from spectrum_market.scenarios.loading import bundled_names, load_scenario
     from spectrum_market.scenarios.settings import Settings
+
+    from .terminal import make_console, print_table
 
     console = make_console()
     rows = [(name, load_scenario(name).description) for name in bundled_names()]

@@ -3,13 +3,14 @@
 import numpy as np
 from rich.console import Console
 
-from spectrum_market.cli.terminal import make_console, print_table
 from spectrum_market.market.audit import Audit, Witness
 from spectrum_market.market.outcome import Outcome
 from spectrum_market.market.wording import amount, counted
 from spectrum_market.mechanisms.registry import MECHANISMS
 from spectrum_market.mechanisms.result import Result
 from spectrum_market.scenarios.scenario import Scenario
+
+from .terminal import make_console, print_table
 
 _MOST_ROWS = 12
 _MOST_WITNESSES = 3
@@ -55,7 +56,7 @@ def print_market(console: Console, scenario: Scenario) -> None:
 def _print_ending(console: Console, scenario: Scenario, result: Result) -> None:
     settings, name = scenario.settings, result.mechanism
     rules = f", step {settings.step:g}, {settings.seller_rule} sellers" if result.rounds else ""
-    console.print(f"Mechanism {name}: {MECHANISMS[name]}{rules}")
+    console.print(f"Mechanism {name}: {MECHANISMS[name].summary}{rules}")
     if not result.converged:
         console.print(f"NOT CONVERGED: {result.shortfall}.", style="bold red")
     elif result.rounds:

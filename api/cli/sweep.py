@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from spectrum_market.cli.options import (
+from spectrum_market.market.errors import InputError
+
+from .options import (
     EXIT_NOT_CONVERGED,
     RunsOption,
     SchedulerOption,
@@ -14,8 +16,7 @@ from spectrum_market.cli.options import (
     resumable,
     tell,
 )
-from spectrum_market.cli.scenario_arguments import ScenarioArguments, takes_scenario
-from spectrum_market.market.errors import InputError
+from .scenario_arguments import ScenarioArguments, takes_scenario
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -94,8 +95,9 @@ def _split(text: str) -> list[str]:
 
 
 def _print_summary(summary: "pd.DataFrame") -> None:
-    from spectrum_market.cli.terminal import make_console, print_table
     from spectrum_market.market.wording import estimate
+
+    from .terminal import make_console, print_table
 
     keys = list(summary.columns[: summary.columns.get_loc("runs")])
     rows = [

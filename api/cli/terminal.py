@@ -35,7 +35,7 @@ def print_table(
 
 @contextmanager
 def spinner() -> Iterator[Callable[[str], None]]:
-    """A pulse that shows the current activity, on a terminal only."""
+    """A progress that shows the current activity, on a terminal only."""
     console = Console(stderr=True)
     if not console.is_terminal:
         yield lambda activity: None

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from spectrum_market.market.errors import InputError, located, quoted
-from spectrum_market.scenarios.documents import clean_id
-from spectrum_market.scenarios.files import File
-from spectrum_market.scenarios.formats.bundles import BundleReader, channel_id
-from spectrum_market.scenarios.formats.draft import Draft, check_money
-from spectrum_market.scenarios.formats.numbers import NumberReader, is_blank
-from spectrum_market.scenarios.formats.tables import (
+from ...market.errors import InputError, located, quoted
+from ..documents import clean_id
+from ..files import File
+from .bundles import BundleReader, channel_id
+from .draft import Draft, check_money
+from .numbers import NumberReader, is_blank
+from .tables import (
     Row,
     Table,
     column_key,

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterable
 
-from spectrum_market.market.errors import InputError, quoted
-from spectrum_market.scenarios.documents import clean_id
-from spectrum_market.scenarios.formats.tables import is_total
+from ...market.errors import InputError, quoted
+from ..documents import clean_id
+from .tables import is_total
 
 _SEPARATORS = re.compile(r",\s*and\s|\sand\s|[,;+&|]")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?-[A-Z][a-z]{2}$|\d\d?[/.]\d\d?[/.]\d{4}")

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from spectrum_market.market.errors import InputError, located, quoted
-from spectrum_market.market.limits import LIMITS, check_limit
-from spectrum_market.scenarios.files import File
-from spectrum_market.scenarios.formats.draft import Draft, check_money
-from spectrum_market.scenarios.formats.tables import MAX_ROWS
+from ...market.errors import InputError, located, quoted
+from ...market.limits import LIMITS, check_limit
+from ..files import File
+from .draft import Draft, check_money
+from .tables import MAX_ROWS
 
 _COUNTS = ("goods", "bids", "dummy")
 

@@ -4,7 +4,7 @@ import codecs
 import re
 from typing import NamedTuple
 
-from spectrum_market.market.errors import InputError, quoted
+from ...market.errors import InputError, quoted
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 _MARKS = (

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from spectrum_market.market.errors import InputError, unknown
-from spectrum_market.market.limits import LIMITS, MAX_MONEY
-from spectrum_market.market.market import Market
-from spectrum_market.scenarios.market_json import market_from_document
+from ...market.errors import InputError, unknown
+from ...market.limits import LIMITS, MAX_MONEY
+from ...market.market import Market
+from ..market_json import market_from_document
 
 
 @dataclass

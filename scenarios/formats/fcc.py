@@ -6,16 +6,16 @@ from pathlib import Path
 
 import numpy as np
 
-from spectrum_market.market.errors import InputError, located, quoted
-from spectrum_market.market.limits import LIMITS
-from spectrum_market.scenarios.documents import clean_id
-from spectrum_market.scenarios.files import read_file
-from spectrum_market.scenarios.formats.draft import Draft
-from spectrum_market.scenarios.formats.numbers import NumberReader, is_blank
-from spectrum_market.scenarios.formats.tables import has_columns, read_table
-from spectrum_market.scenarios.generator import draw_single_values
-from spectrum_market.scenarios.projection import project
-from spectrum_market.scenarios.settings import Settings
+from ...market.errors import InputError, located, quoted
+from ...market.limits import LIMITS
+from ..documents import clean_id
+from ..files import read_file
+from ..generator import draw_single_values
+from ..projection import project
+from ..settings import Settings
+from .draft import Draft
+from .numbers import NumberReader, is_blank
+from .tables import has_columns, read_table
 
 _KEYWORDS = r"DOMAIN|CO|ADJ.."
 _PLACE_COLUMNS = (("facid", "facilityid"), ("lat", "latitude"), ("lon", "longitude"))

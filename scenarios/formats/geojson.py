@@ -3,10 +3,10 @@
 from collections.abc import Callable, Container
 from typing import Any
 
-from spectrum_market.market.errors import InputError, located, quoted
-from spectrum_market.market.limits import MAX_BUYERS, check_limit
-from spectrum_market.scenarios.formats.tables import Row, Table, column_key, table_of
-from spectrum_market.scenarios.formats.workbook import cell_text
+from ...market.errors import InputError, located, quoted
+from ...market.limits import MAX_BUYERS, check_limit
+from .tables import Row, Table, column_key, table_of
+from .workbook import cell_text
 
 Transform = Callable[[float, float], tuple[float, float]]
 

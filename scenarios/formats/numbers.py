@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 
-from spectrum_market.market.errors import InputError, quoted
+from ...market.errors import InputError, quoted
 
 _BLANK = ("", "-", "\u2013", "\u2014", "na", "n/a", "#n/a", "null", "none")
 _LONGEST = 100

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Container, Mapping
 from dataclasses import replace
 
-from spectrum_market.market.errors import InputError, located
-from spectrum_market.scenarios.files import File
-from spectrum_market.scenarios.formats import bid_tables
-from spectrum_market.scenarios.formats.draft import Draft
-from spectrum_market.scenarios.formats.workbook import is_workbook, sheets_of
-from spectrum_market.scenarios.settings import Settings
-from spectrum_market.scenarios.sites import SiteOptions, Sites, sites_in
+from ...market.errors import InputError, located
+from ..files import File
+from ..settings import Settings
+from ..sites import SiteOptions, Sites, sites_in
+from . import bid_tables
+from .draft import Draft
+from .workbook import is_workbook, sheets_of
 
 
 def read_spreadsheet_market(

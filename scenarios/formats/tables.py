@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 from itertools import chain, islice
 from typing import NamedTuple
 
-from spectrum_market.market.errors import InputError, quoted, unknown
-from spectrum_market.market.limits import check_limit
-from spectrum_market.scenarios.files import File
-from spectrum_market.scenarios.formats.workbook import is_workbook, sheets_of
+from ...market.errors import InputError, quoted, unknown
+from ...market.limits import check_limit
+from ..files import File
+from .workbook import is_workbook, sheets_of
 
 MAX_ROWS = 2_000_000
 MAX_CELLS = 30_000_000

@@ -10,10 +10,10 @@ from functools import partial
 from numbers import Real
 from typing import Any
 
-from spectrum_market.market.errors import InputError, unknown
-from spectrum_market.market.limits import check_limit
-from spectrum_market.scenarios.files import MAX_FILE_BYTES, File
-from spectrum_market.scenarios.formats.numbers import Exact
+from ...market.errors import InputError, unknown
+from ...market.limits import check_limit
+from ..files import MAX_FILE_BYTES, File
+from .numbers import Exact
 
 _MOST_ROWS = 2**20  # Excel's own limit
 _MOST_CELLS = 30_000_000

@@ -11,9 +11,9 @@ from collections.abc import Callable, Mapping
 from itertools import pairwise
 from typing import Any
 
-from spectrum_market.market.errors import InputError, located, quoted, unknown
-from spectrum_market.market.wording import amount, listed
-from spectrum_market.server.teaching.facts import FUNCTIONS, Facts
+from ...market.errors import InputError, located, quoted, unknown
+from ...market.wording import amount, listed
+from .facts import FUNCTIONS, Facts
 
 _LONGEST = 500
 _ARITHMETIC: dict[type, Callable[[float, float], float]] = {

@@ -3,16 +3,17 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from spectrum_market.market.errors import InputError, quoted, unknown
-from spectrum_market.mechanisms.result import Result
-from spectrum_market.scenarios.settings import Settings
+from ...market.arrays import Flags
+from ...market.errors import InputError, quoted, unknown
+from ...market.rounds import RoundRecord
+from ...mechanisms.result import Result
+from ...scenarios.settings import Settings
 
 
 class Facts:
-    def __init__(self, result: Result, settings: Settings, offers: pd.DataFrame | None) -> None:
-        self._result, self._settings, self._offers = result, settings, offers
+    def __init__(self, result: Result, settings: Settings, record: RoundRecord | None) -> None:
+        self._result, self._settings, self._record = result, settings, record
         self._outcome, self._market = result.outcome, result.outcome.market
         self._highest_value = float(self._market.valuations.top_values.max(initial=0.0))
 
@@ -56,29 +57,35 @@ class Facts:
         return self._result.audit.regrets[buyer]
 
     def proposal(self, buyer: str, round_number: int) -> list[str]:
-        offers = self._offers_of(buyer)
-        return list(offers[offers["round"] == round_number]["channel"])
+        record, rows = self._rows_of(buyer)
+        return self._channels(rows & (record.rounds == round_number) & record.asked)
 
     def accepted(self, buyer: str, round_number: int) -> list[str]:
-        offers = self._offers_of(buyer)
-        return list(offers[(offers["round"] == round_number) & offers["accepted"]]["channel"])
+        record, rows = self._rows_of(buyer)
+        return self._channels(rows & (record.rounds == round_number) & record.held)
 
     def offer(self, buyer: str, channel: str, round_number: int) -> float:
         """What she offers, or would have to, in that round."""
-        offers = self._offers_of(buyer)
-        earlier = offers[(offers["round"] < round_number) & (offers["channel"] == channel)]
-        return self.reserve(channel) + int((~earlier["accepted"]).sum()) * self._settings.step
+        record, rows = self._rows_of(buyer)
+        cell = self._market.channel_index(channel), self._market.buyer_index(buyer)
+        earlier = rows & (record.channels == cell[0]) & (record.rounds < round_number)
+        ticks = record.opening_ticks[cell] + record.moves[earlier].sum()
+        return self.reserve(channel) + float(ticks * record.tick_sizes[cell])
 
     def leaves(self, buyer: str) -> int:
         """The round after her last offer."""
-        offers = self._offers_of(buyer)
-        return int(offers["round"].max()) + 1 if len(offers) else 1
+        record, rows = self._rows_of(buyer)
+        return int(record.rounds[rows & record.asked].max(initial=0)) + 1
 
-    def _offers_of(self, buyer: str) -> pd.DataFrame:
-        self._market.buyer_index(buyer)
-        if self._offers is None:
+    def _rows_of(self, buyer: str) -> tuple[RoundRecord, Flags]:
+        index = self._market.buyer_index(buyer)
+        if self._record is None:
             raise InputError(f"the mechanism {quoted(self._result.mechanism)} has no rounds")
-        return self._offers[self._offers["buyer"] == buyer]
+        return self._record, self._record.buyers == index
+
+    def _channels(self, rows: Flags) -> list[str]:
+        assert self._record is not None
+        return [self._market.channels[channel] for channel in self._record.channels[rows]]
 
 
 FUNCTIONS = tuple(name for name in vars(Facts) if not name.startswith("_"))

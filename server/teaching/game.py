@@ -4,14 +4,13 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from spectrum_market.agents.student import StudentBuyer
-from spectrum_market.market.limits import Limits
-from spectrum_market.market.outcome import Outcome
-from spectrum_market.market.wording import amount, listed
-from spectrum_market.model.spectrum_model import SpectrumModel
-from spectrum_market.scenarios.scenario import Scenario
-from spectrum_market.server.recording import record_model
-from spectrum_market.server.simulation import Progress, rehearse
+from ...agents.student import StudentBuyer
+from ...market.limits import Limits
+from ...market.outcome import Outcome
+from ...market.wording import amount, listed
+from ...model.spectrum_model import SpectrumModel
+from ...scenarios.scenario import Scenario
+from ..work.simulation import Progress, rehearse
 
 GAME_LIMITS = Limits(buyers=200, channels=12, bids=50_000, place=" in a game")
 
@@ -44,7 +43,7 @@ def play(scenario: Scenario, seat: int, moves: Moves, progress: Progress) -> Pos
     while model.running and (moves.handed_over or model.round < len(picks)):
         progress(f"Playing round {model.round:,}")
         model.step()
-    recording = record_model(scenario.name, model, student=seat, unfinished=model.running)
+    recording = model._recording(scenario.name, student=seat, unfinished=model.running)
     panel = _panel(model, model.buyers[seat], seat)
     if not model.running:
         panel["ending"] = _ending(model.outcome, straightforward, seat)

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import solara
 
-from spectrum_market.market.errors import InputError
-from spectrum_market.scenarios.scenario import Scenario
-from spectrum_market.server.background import Report, use_job
-from spectrum_market.server.settings_panel import SettingsPanel
-from spectrum_market.server.tab import Tab
-from spectrum_market.server.teaching.game import GAME_LIMITS, Moves, Position, play
-from spectrum_market.server.warm_up import await_warm_up
-from spectrum_market.server.widgets import Box, GamePanel, Player, SeatChooser, Status
+from ...market.errors import InputError
+from ...scenarios.scenario import Scenario
+from ..state.tab import Tab
+from ..views.settings_panel import SettingsPanel
+from ..views.widgets import Box, GamePanel, Player, SeatChooser, Status
+from ..work.background import Report, use_job
+from ..work.warm_up import await_warm_up
+from .game import GAME_LIMITS, Moves, Position, play
 
 _MOST_ROUNDS_A_TURN = 10
 

@@ -3,16 +3,17 @@
 from dataclasses import dataclass
 from typing import Any
 
-from spectrum_market.market.errors import InputError, located, quoted, unknown
-from spectrum_market.mechanisms.result import run_mechanism
-from spectrum_market.scenarios.loading import bundled_names, load_scenario, with_overrides
-from spectrum_market.scenarios.scenario import with_market
-from spectrum_market.server.limits import DASHBOARD_LIMITS
-from spectrum_market.server.recording import record_model, record_outcome
-from spectrum_market.server.simulation import Progress, played_model
-from spectrum_market.server.teaching.expressions import Runs, evaluate, fill_in
-from spectrum_market.server.teaching.facts import Facts
-from spectrum_market.server.teaching.lesson_file import LessonFile, Moment, RunEntry, StopEntry
+from ...display.recording import record_outcome
+from ...market.errors import InputError, located, quoted, unknown
+from ...mechanisms.registry import built_in
+from ...mechanisms.running import run_mechanism
+from ...scenarios.loading import bundled_names, load_scenario, with_overrides
+from ...scenarios.scenario import with_market
+from ..state.limits import DASHBOARD_LIMITS
+from ..work.simulation import Progress, played_model
+from .expressions import Runs, evaluate, fill_in
+from .facts import Facts
+from .lesson_file import LessonFile, Moment, RunEntry, StopEntry
 
 _PHASES = ("propose", "answer", "raise")
 
@@ -58,13 +59,13 @@ def _perform(name: str, run: RunEntry, progress: Progress) -> tuple[Facts, str]:
         load_scenario(run.scenario if run.market is None else run.market), run.settings
     )
     scenario = with_market(asked, asked.build_market(DASHBOARD_LIMITS))
-    if run.mechanism == "matching":
-        model = played_model(scenario, progress)
-        return Facts(model.result(), asked.settings, model.offers_frame()), record_model(
-            name, model
-        )
+    if built_in(run.mechanism).has_rounds:
+        model = played_model(scenario, run.mechanism, progress)
+        record = model.datacollector.record()
+        return Facts(model.result(), asked.settings, record), model._recording(name)
     result = run_mechanism(run.mechanism, scenario.market, scenario.settings, progress)
-    return Facts(result, asked.settings, None), record_outcome(name, result, scenario.settings)
+    recording = record_outcome(name, result.mechanism, result.audit, scenario.settings)
+    return Facts(result, asked.settings, None), recording
 
 
 def _stop(entry: StopEntry, ask_at: Moment, runs: Runs) -> Stop:

@@ -6,11 +6,11 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from spectrum_market.market.errors import located
-from spectrum_market.market.rules import Schema, Whole
-from spectrum_market.mechanisms.registry import DEFAULT_MECHANISM
-from spectrum_market.scenarios.documents import check_format, parse_toml, validate
-from spectrum_market.scenarios.files import File
+from ...market.errors import located
+from ...market.rules import Schema, Whole
+from ...mechanisms.registry import DEFAULT_MECHANISM
+from ...scenarios.documents import check_format, parse_toml, validate
+from ...scenarios.files import File
 
 LESSON_FORMAT = 1
 

@@ -2,13 +2,13 @@
 
 import solara
 
-from spectrum_market.market.errors import unknown
-from spectrum_market.server.background import Report, use_job
-from spectrum_market.server.tab import Tab
-from spectrum_market.server.teaching.lesson import Lesson, prepare_lesson
-from spectrum_market.server.uploading import Uploader
-from spectrum_market.server.warm_up import await_warm_up
-from spectrum_market.server.widgets import Box, LessonCard, LessonList, Player, Status
+from ...market.errors import unknown
+from ..state.tab import Tab
+from ..views.uploading import Uploader
+from ..views.widgets import Box, LessonCard, LessonList, Player, Status
+from ..work.background import Report, use_job
+from ..work.warm_up import await_warm_up
+from .lesson import Lesson, prepare_lesson
 
 
 @solara.component

@@ -5,19 +5,20 @@ from typing import Any
 
 import solara
 
-from spectrum_market.market.errors import InputError
-from spectrum_market.market.limits import Limits
-from spectrum_market.market.market import Market
-from spectrum_market.market.wording import amount, listed
-from spectrum_market.mechanisms.registry import DEFAULT_MECHANISM, MECHANISMS
-from spectrum_market.mechanisms.result import Result, run_mechanism
-from spectrum_market.scenarios.edits import apply_edit
-from spectrum_market.server.background import Report, use_job
-from spectrum_market.server.recording import record_outcome
-from spectrum_market.server.settings_panel import SettingsPanel
-from spectrum_market.server.tab import Tab
-from spectrum_market.server.warm_up import await_warm_up
-from spectrum_market.server.widgets import Box, ComparisonTable, MarketEditor, Pane, Status
+from ...market.errors import InputError
+from ...market.limits import Limits
+from ...market.market import Market
+from ...market.wording import amount, listed
+from ...mechanisms.registry import DEFAULT_MECHANISM, MECHANISMS
+from ...mechanisms.result import Result
+from ...mechanisms.running import run_mechanism
+from ...scenarios.edits import apply_edit
+from ..state.tab import Tab
+from ..views.settings_panel import SettingsPanel
+from ..views.widgets import Box, ComparisonTable, MarketEditor, Pane, Status
+from ..work.background import Report, use_job
+from ..work.simulation import still_run
+from ..work.warm_up import await_warm_up
 
 WHAT_IF_LIMITS = Limits(buyers=12, channels=8, bids=3100, place=" for what-if")
 
@@ -47,9 +48,7 @@ def WhatIfView(tab: Tab) -> None:
         before.market.check_within(WHAT_IF_LIMITS)
         pair = before, tab.catalogue.open(link)
         old, new = (run_mechanism(mechanism, s.market, s.settings, report) for s in pair)
-        first, second = (
-            record_outcome(before.name, result, before.settings) for result in (old, new)
-        )
+        first, second = (still_run(before, result).recording for result in (old, new))
         return Contrast(pair[1].market, (first, second), _editor(pair[1].market), changes(old, new))
 
     job = use_job(work, [link, tab.catalogue])
@@ -87,7 +86,7 @@ def WhatIfView(tab: Tab) -> None:
                         Pane(
                             side=side.lower(),
                             title=side,
-                            mechanisms=MECHANISMS,
+                            mechanisms={name: one.summary for name, one in MECHANISMS.items()},
                             mechanism=mechanism,
                             recording=recording,
                             event_choose=lambda name: tab.go(link.with_option("left", name)),

@@ -27,6 +27,6 @@ def test_an_unproven_optimum_gives_shares_of_its_bound_and_no_vcg(command):
     assert "No vcg: it needs a proven optimum" in out
 
 
-def test_only_matching_has_tables(command, tmp_path):
+def test_only_mechanisms_in_rounds_have_tables(command, tmp_path):
     code, _, err = command("run", "toy", "--mechanism", "vcg", "--tables", tmp_path)
-    assert (code, err) == (2, "Error: --tables is for matching; vcg has no rounds\n")
+    assert (code, err) == (2, "Error: --tables is for mechanisms in rounds; vcg has none\n")

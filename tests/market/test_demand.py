@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from spectrum_market import load_scenario
-from spectrum_market.market.demand import demand, fresh_recall
-from spectrum_market.market.ties import buyer_lot
+from spectrum_market.market.demand import demand, fresh_shortlists
+from spectrum_market.market.ties import buyer_tie_break
 from tests import brute_force
 from tests.markets import random_market, subsets
 
@@ -16,7 +16,7 @@ def demanded(market, buyer, prices, lot=0):
     count, utility, _ = demand(
         market.valuations,
         buyer,
-        fresh_recall(len(market.buyers), len(prices)),
+        fresh_shortlists(len(market.buyers), len(prices)),
         buyer,
         np.array(prices, float),
         lot,
@@ -54,7 +54,7 @@ def test_values_and_demand_agree_with_brute_force():
 )
 def test_tied_options_are_equally_likely_despite_rounding(valuation, options):
     market = one_buyer("12", **valuation)
-    lots = [buyer_lot(seed, 1, 0) for seed in range(3000)]
+    lots = [buyer_tie_break(seed, 1, 0) for seed in range(3000)]
     counts = Counter(demanded(market, 0, [3 * 0.1, 3 * 0.1], lot)[0] for lot in lots)
     assert counts == pytest.approx(dict.fromkeys(options, 3000 / len(options)), rel=0.1)
 

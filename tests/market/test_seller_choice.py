@@ -9,8 +9,8 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from spectrum_market import InputError, run
 from spectrum_market.market.interference import interference_from_pairs
 from spectrum_market.market.rules import SELLER_RULES
-from spectrum_market.market.seller_choice import NO_OFFER, choose, make_arena
-from spectrum_market.market.ties import seller_lot
+from spectrum_market.market.seller_choice import NO_OFFER, choose, seller_graphs
+from spectrum_market.market.ties import seller_tie_break
 from tests import transcription
 from tests.markets import subsets
 
@@ -21,7 +21,7 @@ def chosen(rule, graph, offers, lot=0):
     earlier = nx.maximal_independent_set(graph, seed=0) if len(graph) and lot % 2 else []
     accepted = np.isin(np.arange(len(graph)), earlier)
     row = np.array([offers.get(buyer, NO_OFFER) for buyer in range(len(graph))], dtype=float)
-    assert choose(SELLER_RULES.index(rule), make_arena(interference), 0, row, lot, accepted)
+    assert choose(SELLER_RULES.index(rule), seller_graphs(interference), 0, row, lot, accepted)
     return set(np.flatnonzero(accepted).tolist())
 
 
@@ -80,7 +80,7 @@ def test_only_greedy_counts_neighbours_who_do_not_propose():
 
 
 def test_exact_breaks_a_tie_evenly_between_sets_of_different_size():
-    lots = [seller_lot(seed, 1, 0) for seed in range(1000)]
+    lots = [seller_tie_break(seed, 1, 0) for seed in range(1000)]
     sizes = Counter(len(chosen("exact", nx.path_graph(3), {0: 3, 1: 6, 2: 3}, lot)) for lot in lots)
     assert sizes == pytest.approx({1: 500, 2: 500}, rel=0.1)
 

@@ -3,9 +3,10 @@ import pytest
 
 from spectrum_market import load_scenario, run
 from spectrum_market.market.valuations import values_of_holdings
-from spectrum_market.mechanisms import annealing, least_blocking
-from spectrum_market.mechanisms.registry import no_pulse
-from spectrum_market.mechanisms.welfare_search import WelfareSearch
+from spectrum_market.mechanisms.central import least_blocking
+from spectrum_market.mechanisms.machinery.progress import no_progress
+from spectrum_market.mechanisms.machinery.search import annealing
+from spectrum_market.mechanisms.machinery.search.welfare_search import WelfareSearch
 from tests import brute_force
 from tests.markets import random_market
 
@@ -16,7 +17,7 @@ def test_the_search_finds_the_optimum_of_small_markets(table_cells, monkeypatch)
     for seed in range(100):
         document = random_market(seed, most_buyers=5, most_channels=3)
         market = load_scenario(document).market
-        search = WelfareSearch(market, seed, no_pulse)
+        search = WelfareSearch(market, seed, no_progress)
         state = search.best_within(100_000)
         welfare = values_of_holdings(market.valuations, search.annealer.holds(state)).sum()
         assert state.welfare == pytest.approx(welfare) == brute_force.optimum(document)

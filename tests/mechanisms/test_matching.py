@@ -3,7 +3,7 @@ import pytest
 
 from spectrum_market import InputError, load_scenario, run
 from spectrum_market.market.rules import SELLER_RULES
-from spectrum_market.mechanisms import matching
+from spectrum_market.mechanisms.rounds import matching
 from tests.markets import random_market
 
 

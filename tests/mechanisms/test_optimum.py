@@ -6,17 +6,18 @@ import pytest
 from scipy.optimize import linprog
 
 from spectrum_market import InputError, Outcome, audit, load_scenario, run
-from spectrum_market.mechanisms import cliques
-from spectrum_market.mechanisms.highs import open_solver
-from spectrum_market.mechanisms.pricing import PricingProgram
-from spectrum_market.mechanisms.registry import MECHANISMS, no_pulse
-from spectrum_market.mechanisms.result import run_mechanism
+from spectrum_market.mechanisms.machinery.programs import cliques
+from spectrum_market.mechanisms.machinery.programs.highs import open_solver
+from spectrum_market.mechanisms.machinery.programs.pricing import PricingProgram
+from spectrum_market.mechanisms.machinery.progress import no_progress
+from spectrum_market.mechanisms.registry import MECHANISMS
+from spectrum_market.mechanisms.running import run_mechanism
 from tests import brute_force
 from tests.markets import random_market, subsets
 
 
 def repriced(outcome):
-    with open_solver(no_pulse) as solver:
+    with open_solver(no_progress) as solver:
         return PricingProgram(outcome.market, outcome.holds, solver).buyer_friendliest()
 
 
@@ -52,7 +53,7 @@ def test_optimal_and_vcg_agree_with_brute_force():
 
 
 def test_the_solver_does_not_lean_on_its_warm_start(monkeypatch):
-    monkeypatch.setattr("spectrum_market.mechanisms.optimal._WARM_START_MOVES", 1)
+    monkeypatch.setattr("spectrum_market.mechanisms.central.optimal._WARM_START_MOVES", 1)
     for seed in range(60):
         welfare = run(small_market(seed), "optimal").metrics["social_welfare"]
         assert welfare == pytest.approx(brute_force.optimum(small_market(seed)))

@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 
 from spectrum_market import InputError, load_scenario, make_market, run
-from spectrum_market.mechanisms.precision import finest_amount
+from spectrum_market.mechanisms.machinery.programs.precision import finest_amount
 from tests import brute_force
 from tests.markets import random_market
 
@@ -56,7 +56,7 @@ def value_in(result, buyer):
     ],
 )
 def test_what_is_called_proven_is_exact(draw, large, least_proven, monkeypatch):
-    monkeypatch.setattr("spectrum_market.mechanisms.optimal._WARM_START_MOVES", 1)
+    monkeypatch.setattr("spectrum_market.mechanisms.central.optimal._WARM_START_MOVES", 1)
     proven = 0
     for seed in range(40):
         exact, rounded = exact_market(seed, draw, large)

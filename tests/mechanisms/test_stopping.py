@@ -10,10 +10,11 @@ import psutil
 import pytest
 
 from spectrum_market import InputError, load_scenario, make_market, run
-from spectrum_market.mechanisms import highs
-from spectrum_market.mechanisms.registry import MECHANISMS, no_pulse
-from spectrum_market.mechanisms.result import run_mechanism
-from spectrum_market.mechanisms.stopping import Deadline, heeding_ctrl_c
+from spectrum_market.mechanisms.machinery.programs import highs
+from spectrum_market.mechanisms.machinery.progress import no_progress
+from spectrum_market.mechanisms.machinery.stopping import Deadline, heeding_ctrl_c
+from spectrum_market.mechanisms.registry import MECHANISMS
+from spectrum_market.mechanisms.running import run_mechanism
 from tests.processes import busy_solver, is_gone, python_process, wait_until
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
@@ -22,9 +23,9 @@ posix_only = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals"
 ANNOUNCING = """
 import contextlib, itertools
 from spectrum_market.cli import main, terminal
-pulses = itertools.count()
+reports = itertools.count()
 terminal.spinner = lambda: contextlib.nullcontext(
-    lambda activity: next(pulses) == 2 and print("working", flush=True)
+    lambda activity: next(reports) == 2 and print("working", flush=True)
 )
 main()
 """
@@ -145,7 +146,7 @@ def test_a_solver_that_dies_is_not_taken_for_a_time_limit():
     ],
 )
 def test_every_status_is_checked(mistake, message):
-    with highs.open_solver(no_pulse) as solver:
+    with highs.open_solver(no_progress) as solver:
         program = highs.Program(solver, np.ones(1), np.full(1, np.inf))
         mistake(program)
         with pytest.raises(InputError, match=message):

@@ -7,7 +7,6 @@ import pytest
 
 from spectrum_market import SpectrumModel
 from spectrum_market.market.rules import SELLER_RULES
-from spectrum_market.server.recording import record_model
 from tests import brute_force
 from tests.browser import number
 from tests.markets import document_of, random_market
@@ -15,7 +14,7 @@ from tests.transcription import algorithm_1, conflict_graph
 
 SAY_EVERYTHING = """async (recording) => {
   const { loadHistory } = await import("/static/assets/player/history.js");
-  const { explainBuyer } = await import("/static/assets/player/explain.js");
+  const { explainBuyer } = await import("/static/assets/player/explain_buyer.js");
   const history = await loadHistory(recording);
   return Array.from({ length: history.rounds }, (_, index) =>
     history.buyers.map((_, buyer) => explainBuyer(history, buyer, index + 1, 2, null)));
@@ -90,7 +89,7 @@ def test_what_the_player_says_is_true(rule, open_tab):
         step = 0.5 if document in documents else 5
         model = SpectrumModel(document, seed=0, seller_rule=rule, step=step)
         model.run_model()
-        sentences = page.evaluate(SAY_EVERYTHING, record_model("", model))
+        sentences = page.evaluate(SAY_EVERYTHING, model._recording(""))
         graphs = {c["id"]: conflict_graph(c, model.market.buyers) for c in document["channels"]}
         raises, held = Counter(), set()
         for played, row in zip(algorithm_1(document, 0, step, rule), sentences, strict=True):

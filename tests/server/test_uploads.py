@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from spectrum_market import run
-from spectrum_market.server.limits import MAX_UPLOAD_BYTES
+from spectrum_market.server.state.limits import MAX_UPLOAD_BYTES
 from tests.scenarios.test_bid_tables import WIDE, workbook
 from tests.scenarios.test_cats_and_fcc import CATS
 from tests.scenarios.test_market_json import MARKET

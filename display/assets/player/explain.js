@@ -1,0 +1,57 @@
+// A whole round, a holding and a better deal, each as one sentence.
+
+import { ACCEPTED, ANSWERS, ASKING, DECLINED, PROPOSALS, REJECTED, SILENT } from "./history.js";
+import { amount, channelsNamed, counted, listed, sum } from "./words.js";
+
+export function explainHoldings(history, buyer) {
+  const held = history.channelsOf(buyer, 1, ACCEPTED);
+  if (held.length === 0) return `${history.buyers[buyer]} holds nothing.`;
+  const [value, cost] = [history.value(buyer, held), history.cost(buyer, held, 1)].map(amount);
+  return `${history.buyers[buyer]} pays ${cost} for ${channelsNamed(history.channelNames(held))}, worth ${value} to her.`;
+}
+
+export function explainWitness(history, witness) {
+  if (witness.bundle.length === 0) return `${witness.buyer} would gain ${amount(witness.regret)} by leaving the market.`;
+  const displaced = [...new Set(Object.values(witness.displaces).flat())];
+  const price = amount(sum(Object.values(witness.entry_prices)));
+  return (
+    `${witness.buyer} could take ${channelsNamed(witness.bundle)} for ${price}, displacing ${listed(displaced) || "nobody"}; ` +
+    `none of those sellers would earn less, and she would gain ${amount(witness.regret)}.`
+  );
+}
+
+export function explainRound(history, round, phase, channel) {
+  if (history.unfinished && history.proposals[round - 1] === 0) return "Nobody has made an offer yet.";
+  const stage = history.stageIn(round);
+  const { states, walkAways, rises, falls } = tally(history, round, channel);
+  const where = channel === null ? "" : ` on channel ${history.channels[channel]}`;
+  if (phase === ANSWERS && round === history.rounds && history.converged) return stage.ending;
+  if (phase !== PROPOSALS && phase !== ANSWERS) {
+    if (history.pricesFall) return `${counted(rises.length, "price")}${where} ${rises.length === 1 ? "rises" : "rise"} and ${amount(falls)} ${falls === 1 ? "falls" : "fall"}.`;
+    if (rises.length === 0) return states[REJECTED] ? `No offer${where} rises.` : `No offer was rejected${where}, so none rises.`;
+    const by = rises.every((rise) => rise === rises[0]) ? ` by ${amount(rises[0])}` : "";
+    return `${counted(rises.length, "rejected offer")}${where} ${rises.length === 1 ? "rises" : "rise"}${by}.`;
+  }
+  if (stage.holdings_fixed) {
+    return `Holdings are final. ${counted(states[REJECTED], "challenge")}${where}, and ${counted(states[DECLINED], "holding")} that its buyer would give up.`;
+  }
+  const [side, refused, refusal] = stage.sellers_first ? ["Sellers", DECLINED, "declined"] : ["Buyers", REJECTED, "rejected"];
+  if (phase === PROPOSALS) {
+    const walked = walkAways && !stage.sellers_first ? `, and withdraw ${amount(walkAways)} that had been accepted` : "";
+    return `${side} make ${counted(states[ACCEPTED] + states[refused], "offer")}${where}${walked}.`;
+  }
+  const invited = history.invites && !stage.sellers_first ? `; sellers invite ${amount(states[DECLINED])} more` : "";
+  return `${counted(states[ACCEPTED], "offer")} accepted and ${amount(states[refused])} ${refusal}${where}${invited}.`;
+}
+
+function tally(history, round, channel) {
+  const [before, now, moves] = [round > 1 ? history.statesIn(round - 1) : [], history.statesIn(round), history.movesIn(round)];
+  const counts = { states: [0, 0, 0, 0], walkAways: 0, rises: [], falls: 0 };
+  for (const slot of channel === null ? now.keys() : history.slotsOfChannel[channel]) {
+    counts.states[now[slot]]++;
+    if (before[slot] === ACCEPTED && !ASKING.includes(now[slot])) counts.walkAways++;
+    if (now[slot] !== SILENT && moves[slot] > 0) counts.rises.push(moves[slot] * history.tickSizes[slot]);
+    if (now[slot] !== SILENT && moves[slot] < 0) counts.falls++;
+  }
+  return counts;
+}

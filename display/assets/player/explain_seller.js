@@ -1,0 +1,75 @@
+// A seller's round as one sentence, and why she turned a buyer down.
+
+import { ACCEPTED, ASKING, CHOSEN, DECLINED, PROPOSALS, REJECTED } from "./history.js";
+import { amount, contrasted, counted, listed, tied } from "./words.js";
+
+export function score(history, buyer, channel, round) {
+  return history.payment(buyer, channel, round) / (history.rivals(buyer, channel).length + 1);
+}
+
+function followsSellerRule(history, channel, round) {
+  return history.stageIn(round).by_seller_rule && !history.ownSellers?.includes(history.owners[channel]);
+}
+
+export function usesScores(history, channel, round) {
+  return followsSellerRule(history, channel, round) && history.sellerRule === "greedy" && !history.exclusive[channel];
+}
+
+// The chosen neighbours to blame. Under `greedy`, one with a lower score got in only after she was out.
+export function beatenBy(history, buyer, channel, round) {
+  const holders = history.rivals(buyer, channel).filter((rival) => CHOSEN.includes(history.state(rival, channel, round)));
+  if (!usesScores(history, channel, round)) return holders;
+  const own = score(history, buyer, channel, round);
+  const level = holders.filter((rival) => tied(score(history, rival, channel, round), own));
+  const higher = holders.filter((rival) => score(history, rival, channel, round) > own && !level.includes(rival));
+  return higher.length ? higher : level;
+}
+
+export function whyRejected(history, buyer, channel, round) {
+  const winners = beatenBy(history, buyer, channel, round);
+  if (winners.length === 0) return "is rejected";
+  const names = history.buyerNames(winners);
+  const measure = usesScores(history, channel, round) ? "score" : "offer";
+  const figures = [buyer, ...winners].map((who) =>
+    measure === "score" ? score(history, who, channel, round) : history.payment(who, channel, round),
+  );
+  const [own, ...theirs] = contrasted(figures);
+  if (!followsSellerRule(history, channel, round)) {
+    return `is passed over, at ${own}, for ${listed(names.map((name, index) => `${name} (at ${theirs[index]})`))}`;
+  }
+  const ranked = measure === "score" || history.exclusive[channel];
+  const rivals = listed(names.map((name, index) => `${name} (${measure} ${theirs[index]})`));
+  if (ranked && tied(figures[0], figures[1])) return `ties with ${listed(names)} (${measure} ${own}) and loses by lot`;
+  if (ranked) return `loses to ${rivals} with her ${measure} of ${own}`;
+  const reason =
+    history.sellerRule === "exact"
+      ? `no set that includes her pays the seller more than ${amount(history.revenues[channel][round - 1])}`
+      : "the seller picks by offer ÷ (neighbours still in play + 1)";
+  return `is shut out by ${rivals} despite her offer of ${own}, as ${reason}`;
+}
+
+export function explainSeller(history, channel, round, phase) {
+  const [seller, sold] = [`Seller ${history.owners[channel]}`, `channel ${history.channels[channel]}`];
+  const those = (...states) => history.buyersOf(channel, round, ...states);
+  const named = (...states) => listed(history.buyerNames(those(...states)), 4) || "nobody";
+  const income = `for ${amount(history.revenues[channel][round - 1])} in all`;
+  const stage = history.stageIn(round);
+  if (!history.playable) return `${seller} sells ${sold} to ${named(ACCEPTED)}.`;
+  if (stage.sellers_first) {
+    const offers = `${seller} offers ${sold} to ${named(...CHOSEN)}`;
+    if (phase === PROPOSALS || those(...CHOSEN).length === 0) return `${offers}.`;
+    return `${offers}; it is ${those(ACCEPTED).length ? `taken by ${named(ACCEPTED)} ${income}, and ` : ""}declined by ${named(DECLINED)}.`;
+  }
+  if (stage.holdings_fixed) return `${seller} has let ${sold} to ${named(...CHOSEN)} ${income}; ${named(REJECTED)} would like to get in at the price she names.`;
+  const count = those(...ASKING).length;
+  const has = count ? `${counted(count, "offer")} for ${sold}` : `no offer for ${sold}`;
+  if (phase === PROPOSALS) return `${seller} ${count ? "receives" : "has"} ${has}.`;
+  const invites = those(DECLINED).length ? ` She also invites ${named(DECLINED)}, who did not ask.` : "";
+  if (count === 0) return `${seller} has ${has}.${invites}`;
+  const takes = `${seller} has ${has}; she accepts ${named(ACCEPTED)}${those(ACCEPTED).length ? ` ${income}` : ""}`;
+  const rejected = those(REJECTED);
+  if (rejected.length === 0) return `${takes} and rejects nobody.${invites}`;
+  const verb = rejected.length === 1 ? "who conflicts" : "each of whom conflicts";
+  const shutOut = rejected.every((buyer) => beatenBy(history, buyer, channel, round).length > 0);
+  return `${takes}, and rejects ${named(REJECTED)}${shutOut ? `, ${verb} with a buyer she ${invites ? "chose" : "accepted"}` : ""}.${invites}`;
+}

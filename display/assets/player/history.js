@@ -1,0 +1,183 @@
+// A recorded run, unpacked, and the questions that can be asked of it.
+// A slot is a (buyer, channel) pair to which anything ever happened. Rounds count from 1.
+
+import { range } from "./dom.js";
+import { setHighestValue, sum } from "./words.js";
+
+// A state has one bit for the buyer's asking and one for the seller's choosing.
+export const SILENT = 0;
+export const REJECTED = 1;
+export const DECLINED = 2;
+export const ACCEPTED = 3;
+export const ASKING = [REJECTED, ACCEPTED];
+export const CHOSEN = [DECLINED, ACCEPTED];
+
+// In a round one side moves, the other answers, and then prices change.
+export const PROPOSALS = 0;
+export const ANSWERS = 1;
+export const CHANGES = 2;
+
+const FEW_BUYERS = 12;
+const ARRAY_TYPES = { int8: Int8Array, int16: Int16Array, int32: Int32Array, uint8: Uint8Array, uint16: Uint16Array, uint32: Uint32Array, float64: Float64Array };
+
+async function unpack({ type, data }) {
+  const text = atob(data);
+  const bytes = new Uint8Array(text.length);
+  for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
+  return new ARRAY_TYPES[type](await new Response(stream).arrayBuffer());
+}
+
+export async function loadHistory(text) {
+  const { arrays, ...facts } = JSON.parse(text);
+  const unpacked = Object.entries(arrays).map(async ([name, packed]) => [name, await unpack(packed)]);
+  return new History({ ...facts, ...Object.fromEntries(await Promise.all(unpacked)) });
+}
+
+class History {
+  constructor(recording) {
+    Object.assign(this, recording);
+    setHighestValue(this.bidValues.reduce((highest, value) => Math.max(highest, value), 0));
+    this.few = this.buyers.length <= FEW_BUYERS;
+    this.showsAllConflicts = this.few || !this.geographic;
+    this.slotCount = this.slotBuyers.length;
+    this.slotsOfBuyer = this.buyers.map(() => new Map());
+    this.slotsOfChannel = this.channels.map(() => []);
+    for (let slot = 0; slot < this.slotCount; slot++) {
+      this.slotsOfBuyer[this.slotBuyers[slot]].set(this.slotChannels[slot], slot);
+      this.slotsOfChannel[this.slotChannels[slot]].push(slot);
+    }
+    this.witnessOf = new Map(this.stability.witnesses.map((witness) => [witness.buyer, witness]));
+    this.revenues = this.channels.map(() => new Float64Array(this.rounds));
+    this.ticks = Float64Array.from(this.openingTicks);
+    this.ticksRound = 1;
+    this.pricesFall = this.moves.some((move) => move < 0);
+    this.invites = this.states.includes(DECLINED) || this.stageIn(1).sellers_first;
+    for (let round = 1; round <= this.rounds; round++) this.addUpRevenues(round);
+  }
+
+  addUpRevenues(round) {
+    const [states, holding] = [this.statesIn(round), this.holding(round)];
+    for (let slot = 0; slot < this.slotCount; slot++) {
+      if (holding.includes(states[slot])) this.revenues[this.slotChannels[slot]][round - 1] += this.offer(slot, round);
+    }
+  }
+
+  // The rules of that round, and the words for them. A bare outcome has none.
+  stageIn(round) {
+    return this.stages.findLast((stage) => stage.from <= round) ?? {};
+  }
+
+  // The states in which a buyer holds the channel.
+  holding(round) {
+    return this.stageIn(round).holdings_fixed ? CHOSEN : [ACCEPTED];
+  }
+
+  // The states of the pairs that the round's first mover picked.
+  proposing(round) {
+    return this.stageIn(round).sellers_first ? CHOSEN : ASKING;
+  }
+
+  movesIn(round) {
+    return this.moves.subarray((round - 1) * this.slotCount, round * this.slotCount);
+  }
+
+  // By how much her price changes at the end of the round.
+  change(buyer, channel, round) {
+    const slot = this.slotsOfBuyer[buyer].get(channel);
+    return slot === undefined ? 0 : this.movesIn(round)[slot] * this.tickSizes[slot];
+  }
+
+  statesIn(round) {
+    return this.states.subarray((round - 1) * this.slotCount, round * this.slotCount);
+  }
+
+  state(buyer, channel, round) {
+    const slot = this.slotsOfBuyer[buyer].get(channel);
+    return slot === undefined || round < 1 ? SILENT : this.states[(round - 1) * this.slotCount + slot];
+  }
+
+  ticksIn(round) {
+    while (this.ticksRound !== round) {
+      const sign = this.ticksRound < round ? 1 : -1;
+      const moves = this.movesIn(sign > 0 ? this.ticksRound++ : --this.ticksRound);
+      for (let slot = 0; slot < this.slotCount; slot++) this.ticks[slot] += sign * moves[slot];
+    }
+    return this.ticks;
+  }
+
+  offer(slot, round) {
+    return this.slotBases[slot] + this.ticksIn(round)[slot] * this.tickSizes[slot];
+  }
+
+  payment(buyer, channel, round) {
+    const slot = this.slotsOfBuyer[buyer].get(channel);
+    return slot === undefined ? this.reserves[channel] : this.offer(slot, round);
+  }
+
+  cost(buyer, channels, round) {
+    return sum(channels.map((channel) => this.payment(buyer, channel, round)));
+  }
+
+  paymentsOverTime(slot) {
+    const payments = new Float64Array(this.rounds);
+    for (let round = 0, ticks = this.openingTicks[slot]; round < this.rounds; round++) {
+      payments[round] = this.slotBases[slot] + ticks * this.tickSizes[slot];
+      ticks += this.moves[round * this.slotCount + slot];
+    }
+    return payments;
+  }
+
+  channelsOf(buyer, round, ...states) {
+    return [...this.slotsOfBuyer[buyer].keys()].filter((channel) => states.includes(this.state(buyer, channel, round)));
+  }
+
+  buyersOf(channel, round, ...states) {
+    const now = this.statesIn(round);
+    return this.slotsOfChannel[channel].filter((slot) => states.includes(now[slot])).map((slot) => this.slotBuyers[slot]);
+  }
+
+  rivals(buyer, channel) {
+    if (this.exclusive[channel]) return range(this.buyers.length).filter((other) => other !== buyer);
+    const row = channel * (this.buyers.length + 1) + buyer;
+    return Array.from(this.neighbours.subarray(this.conflictStarts[row], this.conflictStarts[row + 1]));
+  }
+
+  bids(buyer) {
+    const bids = [];
+    for (let bid = this.bidStarts[buyer]; bid < this.bidStarts[buyer + 1]; bid++) {
+      const bundle = this.bidBundles[bid];
+      const channels = Array.from(this.bundleChannels.subarray(this.bundleStarts[bundle], this.bundleStarts[bundle + 1]));
+      bids.push({ channels, value: this.bidValues[bid] });
+    }
+    return bids;
+  }
+
+  value(buyer, channels) {
+    const contained = this.bids(buyer).filter((bid) => bid.channels.every((channel) => channels.includes(channel)));
+    const values = contained.map((bid) => bid.value);
+    return this.additive[buyer] ? sum(values) : values.reduce((best, value) => Math.max(best, value), 0);
+  }
+
+  // Her bids at this round's payments, the most profitable first.
+  options(buyer, round) {
+    return this.bids(buyer)
+      .filter((bid) => bid.value > 0)
+      .map((bid) => ({ ...bid, cost: this.cost(buyer, bid.channels, round) }))
+      .map((bid) => ({ ...bid, gain: bid.value - bid.cost }))
+      .sort((one, other) => other.gain - one.gain);
+  }
+
+  // Whether a person or a user's own class decides for her, so that her reasons are not known.
+  hasOwnWay(buyer) {
+    return buyer === this.student || Boolean(this.ownBuyers?.includes(buyer));
+  }
+
+  channelNames(channels) {
+    return channels.map((channel) => this.channels[channel]);
+  }
+
+  buyerNames(buyers) {
+    return buyers.map((buyer) => this.buyers[buyer]);
+  }
+}

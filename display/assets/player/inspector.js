@@ -1,0 +1,123 @@
+// The card about the chosen buyer or seller: the decision, the amounts, and their course.
+
+import { Chart } from "./chart.js";
+import { button, fill, html, table } from "./dom.js";
+import { explainHoldings, explainWitness } from "./explain.js";
+import { explainBuyer } from "./explain_buyer.js";
+import { beatenBy, explainSeller, score, usesScores } from "./explain_seller.js";
+import { channelSeries } from "./figures.js";
+import { MOST_SLICES, channelIcon, colourOf } from "./glyphs.js";
+import { ACCEPTED, CHANGES, DECLINED, PROPOSALS, REJECTED } from "./history.js";
+import { amount, listed } from "./words.js";
+
+const MOST_ROWS = 12;
+const SCORE_NOTE = "Score = offer ÷ (neighbours + 1). A seller takes the best score, drops its neighbours, and repeats.";
+
+export class Inspector {
+  constructor(onClose, onSeek) {
+    this.onSeek = onSeek;
+    this.title = html("h3");
+    this.body = html("div");
+    this.course = html("div");
+    const close = button({ class: "sm-close", "aria-label": "Close", title: "Close (Esc)" }, onClose, "×");
+    this.element = html("section", { class: "sm-card sm-inspector" }, html("header", {}, this.title, close), this.body, this.course);
+  }
+
+  draw(history, view) {
+    const { buyer, channel } = view;
+    if (history !== this.history || buyer !== this.buyer || channel !== this.channel) {
+      Object.assign(this, { history, buyer, channel });
+      this.title.textContent = buyer === null ? `Seller ${history.owners[channel]}` : `Buyer ${history.buyers[buyer]}`;
+      this.chart = new Chart("agent", buyer === null ? "Her earnings" : history.pricesFall ? "Her prices" : "Her offers", this.series(), this.onSeek);
+      fill(this.course, this.chart.element);
+    }
+    this.chart.show(view.round, view.capped);
+    fill(this.body, buyer === null ? sellerDetails(history, view) : buyerDetails(history, view));
+  }
+
+  series() {
+    const { history, buyer, channel } = this;
+    if (buyer === null) return [{ values: history.revenues[channel], colour: colourOf(channel), area: "tint" }];
+    return [...history.slotsOfBuyer[buyer]].map(([own, slot]) => channelSeries(history, own, history.paymentsOverTime(slot), channel));
+  }
+}
+
+const sentence = (text) => html("p", { class: "sm-sentence" }, text);
+const footnote = (text) => html("p", { class: "sm-footnote" }, text);
+
+function channelCell(history, channel) {
+  return [channelIcon(channel, history.channels.length), history.channels[channel]];
+}
+
+function answer(history, buyer, channel, { round, phase }) {
+  const [state, stage] = [history.state(buyer, channel, round), history.stageIn(round)];
+  if (stage.holdings_fixed) return { [ACCEPTED]: "✓ holds", [DECLINED]: "would give up", [REJECTED]: "challenges" }[state] ?? "not asking";
+  if (phase === PROPOSALS && history.proposing(round).includes(state)) return "waiting";
+  if (state === ACCEPTED) return "✓ accepted";
+  if (state === DECLINED && phase !== PROPOSALS) return stage.sellers_first ? "declined" : "invited";
+  if (state === REJECTED) {
+    const winners = listed(history.buyerNames(beatenBy(history, buyer, channel, round)), 2);
+    return winners ? `✕ lost to ${winners}` : "✕ rejected";
+  }
+  if (stage.sellers_first) return "not offered";
+  return history.payment(buyer, channel, round) > history.reserves[channel] ? "– priced out" : "not asking";
+}
+
+function buyerDetails(history, view) {
+  const { buyer, round, witness } = view;
+  const secret = history.unfinished && buyer !== history.student;
+  if (secret) return footnote("Her values are her secret until the game ends. Her offers are public.");
+  if (!history.playable) return [sentence(explainHoldings(history, buyer)), witness && witnessDetails(history, witness)];
+  const decision = sentence(explainBuyer(history, buyer, round, view.showsChanges ? CHANGES : view.phase, view.channel));
+  const all = history.channels.length <= MOST_SLICES ? [...history.channels.keys()] : [...history.slotsOfBuyer[buyer].keys()];
+  const rows = all.slice(0, MOST_ROWS).map((channel) => [
+    channelCell(history, channel),
+    amount(history.value(buyer, [channel])),
+    amount(history.payment(buyer, channel, round)),
+    answer(history, buyer, channel, view),
+  ]);
+  const options = history.options(buyer, round).slice(0, 3);
+  const bundleRows = options.map((bid) => [listed(history.channelNames(bid.channels), 8), ...[bid.value, bid.cost, bid.gain].map(amount)]);
+  return [
+    witness && witnessDetails(history, witness),
+    decision,
+    table(["Channel", "Worth alone", history.pricesFall ? "Price" : "Offer", "Answer"], rows),
+    all.length > MOST_ROWS && footnote(`and ${all.length - MOST_ROWS} more channels`),
+    !history.additive[buyer] && options.length > 0 && table(["Best bundles", "Worth", "Cost", "Gain"], bundleRows),
+    history.channelsOf(buyer, round, REJECTED).some((channel) => usesScores(history, channel, round)) && footnote(SCORE_NOTE),
+  ];
+}
+
+function witnessDetails(history, witness) {
+  const rows = witness.bundle.slice(0, MOST_ROWS).map((name) => [
+    channelCell(history, history.channels.indexOf(name)),
+    amount(witness.entry_prices[name]),
+    listed(witness.displaces[name], 3) || "nobody",
+  ]);
+  return html(
+    "div",
+    { class: "sm-witness" },
+    sentence(explainWitness(history, witness)),
+    rows.length > 0 && table(["Would take", "For", "Displacing"], rows),
+  );
+}
+
+function sellerDetails(history, view) {
+  const { channel, round } = view;
+  const scored = usesScores(history, channel, round);
+  const standing = (buyer) => (scored ? score(history, buyer, channel, round) : history.payment(buyer, channel, round));
+  const proposers = history.buyersOf(channel, round, ACCEPTED, REJECTED, DECLINED).map((buyer) => [buyer, standing(buyer)]);
+  const shown = proposers.sort(([, one], [, other]) => other - one).slice(0, 6);
+  const rows = shown.map(([buyer, figure]) => [
+    history.buyers[buyer],
+    amount(history.payment(buyer, channel, round)),
+    ...(scored ? [amount(figure)] : []),
+    answer(history, buyer, channel, view),
+  ]);
+  const rest = proposers.length > shown.length ? `The best ${shown.length} of ${proposers.length} offers. ` : "";
+  return [
+    sentence(explainSeller(history, channel, round, view.phase)),
+    rows.length > 0 && table(["Buyer", history.pricesFall ? "Price" : "Offer", ...(scored ? ["Score"] : []), "Answer"], rows),
+    footnote(`${rest}Her reserve, the least she takes, is ${amount(history.reserves[channel])}. ${scored ? SCORE_NOTE : ""}`),
+  ];
+}

@@ -1,0 +1,47 @@
+// What the marks on the map mean, for the view that is showing.
+
+import { html } from "./dom.js";
+import { ANY_CHANNEL, MOST_SLICES, OUTLINE, arrowDown, arrowUp, colourOf, cross, dash, diamond, disc, icon, line, slice, tick } from "./glyphs.js";
+import { amount } from "./words.js";
+
+export function legendEntries(history, { round, channel, atEnd, phased }) {
+  const stage = history.stageIn(round);
+  const entries = channel === null ? allChannels(history, stage, atEnd) : oneChannel(history, stage, channel, phased);
+  if ((phased || history.pricesFall) && !atEnd && !stage.sellers_first) entries.push([icon(OUTLINE, ["sm-raise", arrowUp(0, 0, 9)]), "raises her offer"]);
+  if (history.pricesFall && !atEnd) entries.push([icon(OUTLINE, ["sm-fall", arrowDown(0, 0, 9)]), "her price falls"]);
+  if (atEnd && history.witnessOf.size) entries.push([icon(OUTLINE, ["sm-blocking", diamond(0, 0, 9)]), "has a better deal"]);
+  return entries.map(([picture, text]) => html("div", {}, picture, html("span", {}, text)));
+}
+
+function allChannels(history, stage, atEnd) {
+  const count = history.channels.length;
+  const mark = (name) => icon(OUTLINE, [name, slice(0, 0, 9, 0, count), count > MOST_SLICES ? colourOf(ANY_CHANNEL) : colourOf(0)]);
+  const noun = count > MOST_SLICES ? "some channel" : "that channel";
+  const entries = [
+    [icon(OUTLINE), "a buyer"],
+    [mark("sm-held"), `holds ${noun}`],
+  ];
+  if (history.playable && !(atEnd && history.converged)) {
+    if (!stage.sellers_first) entries.push([mark("sm-wanted"), "asks for it"]);
+    if (history.invites && !stage.holdings_fixed) entries.push([mark("sm-invited"), "is invited to it"]);
+  }
+  if (history.showsAllConflicts) entries.push([icon(["sm-conflict", line(-11, 0, 11, 0)]), "conflict on some channel"]);
+  return entries;
+}
+
+function oneChannel(history, stage, channel, phased) {
+  const [colour, body] = [colourOf(channel), disc(0, 0, 9)];
+  const entries = [[icon(["sm-held", body, colour], ["sm-tick", tick(0, 0, 9)]), history.playable ? "accepted" : "holds it"]];
+  if (history.playable && !stage.sellers_first) {
+    entries.push([icon(OUTLINE, ["sm-cross", cross(0, 0, 9)]), "rejected"], [icon(OUTLINE, ["sm-dash", dash(0, 0, 9)]), "priced out"]);
+  }
+  if (history.invites && !stage.holdings_fixed) entries.push([icon(OUTLINE, ["sm-invited", body, colour]), "invited"]);
+  if (phased && !stage.sellers_first && !stage.holdings_fixed) entries.push([icon(OUTLINE, ["sm-wanted", body, colour]), "makes an offer"]);
+  entries.push([icon(OUTLINE), stage.sellers_first ? "not invited" : history.playable ? "not asking" : "does not"]);
+  const conflicts = history.exclusive[channel] ? "everyone conflicts" : "conflict";
+  entries.push([icon(["sm-conflict", line(-11, 0, 11, 0)]), conflicts]);
+  if (history.geographic && history.ranges[channel] !== null) {
+    entries.push([icon(["sm-range", disc(0, 0, 12), colour]), `range, ${amount(Math.round(history.ranges[channel]))} m`]);
+  }
+  return entries;
+}

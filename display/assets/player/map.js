@@ -1,0 +1,169 @@
+// The map. What seldom changes is on its own layers; a round changes only a few long paths.
+
+import { annotations } from "./annotations.js";
+import { fill, html, range, svg } from "./dom.js";
+import { Frame } from "./frame.js";
+import { ANY_CHANNEL, MOST_SLICES, arrowDown, arrowUp, colourOf, cross, dash, diamond, disc, line, slice, tick } from "./glyphs.js";
+import { PROPOSALS, REJECTED } from "./history.js";
+import { Marks, fillsOfStates } from "./marks.js";
+import { Zoom } from "./zoom.js";
+
+const MOST_CONFLICT_LINES = 30000;
+const DRAG_THRESHOLD = 5;
+
+export class MarketMap {
+  constructor({ onSelect, onMove, onResize }) {
+    Object.assign(this, { onSelect, onMove });
+    this.layers = Object.fromEntries(
+      ["ranges", "ground", "marks", "notes"].map((name) => [name, svg("svg", { class: `sm-layer sm-${name}` })]),
+    );
+    this.element = html("div", { class: "sm-map", role: "group", "aria-label": "Map of the buyers" }, Object.values(this.layers));
+    this.element.addEventListener("pointerdown", (event) => this.press(event));
+    const reframe = () => {
+      this.history = null;
+      onResize();
+    };
+    this.zoom = new Zoom(this.element, reframe);
+    this.element.append(this.zoom.buttons);
+    this.observer = new ResizeObserver(reframe);
+    this.observer.observe(this.element);
+  }
+
+  draw(history, view, sellerAnchor) {
+    if (history !== this.history || view.channel !== this.channel) {
+      const extent = String([history.title, history.bounds]);
+      if (extent !== this.extent) this.zoom.reset();
+      Object.assign(this, { history, extent, channel: view.channel });
+      this.zoom.buttons.style.display = history.few ? "none" : "";
+      const fontSize = parseFloat(getComputedStyle(this.element).fontSize);
+      this.frame = new Frame(history, this.element.clientWidth, this.element.clientHeight, fontSize, this.zoom);
+      this.drawGround();
+    }
+    const marks = new Marks(this.frame);
+    if (view.channel === null) this.markHoldings(marks, view);
+    else this.markChannel(marks, view);
+    if (view.atEnd) {
+      history.buyers.forEach((name, buyer) => history.witnessOf.has(name) && marks.add("sm-blocking", diamond, buyer));
+    }
+    fill(this.layers.marks, marks.paths());
+    fill(this.layers.notes, annotations(history, view, this.frame, sellerAnchor));
+    this.drawRanges(view);
+    this.element.classList.toggle("sm-dimmed", view.witness !== null && !this.frame.few);
+  }
+
+  drawGround() {
+    const { history, frame } = this;
+    const buyers = frame.points.map(([cx, cy], buyer) =>
+      svg("circle", { class: "sm-buyer", cx, cy, r: frame.radius, "data-buyer": buyer }, svg("title", {}, history.buyers[buyer])),
+    );
+    const conflicts = this.conflictLines();
+    const remarks = [
+      !history.geographic && "Positions have no meaning here",
+      conflicts === null && "Too many conflicts to draw: click a buyer",
+    ];
+    fill(
+      this.layers.ground,
+      history.geographic && svg("rect", { class: "sm-space", x: frame.left, y: frame.top, width: frame.width, height: frame.height }),
+      svg("path", { class: `sm-conflict ${frame.few ? "sm-bold" : ""}`, d: conflicts ?? "" }),
+      buyers,
+      history.geographic && frame.scaleBar(),
+      svg("text", { class: "sm-remark", x: "99%", y: frame.baseline }, remarks.filter(Boolean).join(". ")),
+    );
+    this.element.classList.toggle("sm-movable", Boolean(this.onMove && history.movable));
+  }
+
+  conflictLines() {
+    const { history, frame } = this;
+    const everywhere = history.showsAllConflicts ? range(history.channels.length) : [];
+    const lines = new Set();
+    for (const channel of this.channel === null ? everywhere : [this.channel]) {
+      if (history.exclusive[channel] && !frame.few) continue;
+      for (const [buyer, point] of frame.points.entries()) {
+        for (const rival of history.rivals(buyer, channel)) {
+          if (rival > buyer) lines.add(line(...point, ...frame.points[rival]));
+        }
+        if (lines.size > MOST_CONFLICT_LINES) return null;
+      }
+    }
+    return [...lines].join("");
+  }
+
+  markHoldings(marks, view) {
+    const { history } = this;
+    const [states, count] = [history.statesIn(view.round), history.channels.length];
+    const fills = fillsOfStates(history, view);
+    for (let slot = 0; slot < states.length; slot++) {
+      if (!fills[states[slot]]) continue;
+      const channel = count > MOST_SLICES ? ANY_CHANNEL : history.slotChannels[slot];
+      marks.add(fills[states[slot]], slice, history.slotBuyers[slot], channel, count);
+      if (view.showsChanges) this.markChange(marks, view.round, slot);
+    }
+  }
+
+  markChannel(marks, view) {
+    const { history } = this;
+    const { round, phase, channel } = view;
+    const [states, ticks, fills] = [history.statesIn(round), history.ticksIn(round), fillsOfStates(history, view)];
+    const buyersFirst = !history.stageIn(round).sellers_first;
+    for (const slot of history.slotsOfChannel[channel]) {
+      const [buyer, fill] = [history.slotBuyers[slot], fills[states[slot]]];
+      if (!fill) {
+        if (buyersFirst && ticks[slot] > 0) marks.add("sm-dash", dash, buyer);
+        continue;
+      }
+      if (states[slot] === REJECTED && phase !== PROPOSALS) marks.add("sm-cross", cross, buyer);
+      else marks.add(fill, disc, buyer, channel);
+      if (fill === "sm-held") marks.add("sm-tick", tick, buyer);
+      if (view.showsChanges) this.markChange(marks, round, slot);
+    }
+  }
+
+  markChange(marks, round, slot) {
+    const { moves, slotCount, slotBuyers } = this.history;
+    const move = moves[(round - 1) * slotCount + slot];
+    if (move > 0) marks.add("sm-raise", arrowUp, slotBuyers[slot]);
+    if (move < 0) marks.add("sm-fall", arrowDown, slotBuyers[slot]);
+  }
+
+  drawRanges({ round, phase, channel }) {
+    const { history, frame } = this;
+    const shown = channel !== null && history.geographic && history.ranges[channel] !== null && phase !== PROPOSALS;
+    const holders = shown ? history.buyersOf(channel, round, ...history.holding(round)) : [];
+    const d = holders.map((buyer) => disc(...frame.points[buyer], history.ranges[channel] * frame.scale)).join("");
+    fill(this.layers.ranges, shown && svg("path", { class: "sm-range", d, style: `color: ${colourOf(channel)}` }));
+  }
+
+  // A press is a click until the pointer has moved; then it drags a buyer, or else the map.
+  press(start) {
+    if (start.button !== 0 || start.target.closest("button")) return;
+    const circle = start.target.closest("[data-buyer]");
+    const buyer = circle && Number(circle.dataset.buyer);
+    const carries = circle && this.element.classList.contains("sm-movable");
+    const [box, gesture] = [this.element.getBoundingClientRect(), new AbortController()];
+    const pointOf = (event) => [event.clientX - box.left, event.clientY - box.top];
+    const ghost = svg("circle", { class: "sm-ghost", r: this.frame.radius });
+    const listen = (name, handler) => window.addEventListener(name, handler, { signal: gesture.signal });
+    const finish = () => {
+      gesture.abort();
+      ghost.remove();
+    };
+    let [dragged, last] = [false, start];
+    listen("pointermove", (event) => {
+      dragged ||= Math.hypot(event.clientX - start.clientX, event.clientY - start.clientY) > DRAG_THRESHOLD;
+      if (!dragged) return;
+      if (carries) {
+        pointOf(event).forEach((value, axis) => ghost.setAttribute(axis ? "cy" : "cx", value));
+        this.layers.ground.append(ghost);
+      } else {
+        this.zoom.shift((event.clientX - last.clientX) / box.width, (event.clientY - last.clientY) / box.height);
+      }
+      last = event;
+    });
+    listen("pointerup", (event) => {
+      finish();
+      if (!dragged) this.onSelect(buyer);
+      else if (carries) this.onMove(buyer, ...this.frame.toMetres(...pointOf(event)));
+    });
+    listen("pointercancel", finish);
+  }
+}

@@ -1,0 +1,160 @@
+// The player: it gets a whole recorded run once and plays it in the browser, with no server.
+
+import { Clock, positionOf } from "./clock.js";
+import { fill, html, range } from "./dom.js";
+import { explainRound } from "./explain.js";
+import { Figures } from "./figures.js";
+import { ANSWERS, CHANGES, PROPOSALS, loadHistory } from "./history.js";
+import { Inspector } from "./inspector.js";
+import { Ledger } from "./ledger.js";
+import { legendEntries } from "./legend.js";
+import { MarketMap } from "./map.js";
+import { Sellers } from "./sellers.js";
+import { Transport } from "./transport.js";
+import { introCard, verdictCard } from "./verdict.js";
+import { amount } from "./words.js";
+
+export class Player {
+  // `onMove(buyer, x, y)` makes buyers draggable.
+  constructor(root, { onMove = null } = {}) {
+    Object.assign(this, { root, history: null, channel: null, buyer: null, inspecting: false });
+    const seek = (round) => this.clock.seek(positionOf(Math.max(1, round)));
+    this.clock = new Clock(() => this.draw());
+    this.transport = new Transport(this.clock);
+    this.map = new MarketMap({ onSelect: (buyer) => this.select(buyer), onMove, onResize: () => this.draw() });
+    this.sellers = new Sellers((channel) => this.showChannel(channel));
+    this.figures = new Figures(seek);
+    this.inspector = new Inspector(() => this.select(null), seek);
+    this.ledger = new Ledger(() => this.draw());
+    this.counter = html("b", { class: "sm-counter" });
+    this.phases = range(3).map(() => html("span"));
+    this.caption = html("span", { class: "sm-caption" });
+    this.legend = html("div", { class: "sm-legend" });
+    this.story = html("div", { class: "sm-story" });
+    root.classList.add("sm-player");
+    fill(
+      root,
+      html(
+        "div",
+        { class: "sm-stage" },
+        html("div", { class: "sm-headline" }, this.counter, html("span", { class: "sm-phases" }, this.phases), this.caption),
+        html("div", { class: "sm-scene" }, html("div", { class: "sm-margin" }, this.sellers.element, this.legend), this.map.element),
+        this.transport.element,
+      ),
+      html("div", { class: "sm-side" }, this.figures.metrics, this.story, this.ledger.element, this.figures.charts),
+    );
+    this.lifetime = new AbortController();
+    window.addEventListener("keydown", (event) => this.press(event), { signal: this.lifetime.signal });
+  }
+
+  // A run that replaces a finished one opens at its end, so that the change shows at once.
+  async load(recording, cue = null) {
+    const ticket = (this.ticket = {});
+    const history = recording === this.recording ? this.history : await loadHistory(recording);
+    if (ticket !== this.ticket) return;
+    const { clock, history: old } = this;
+    const same = (key) => old?.title === history.title && old[key].length === history[key].length;
+    const wasAtEnd = old?.title === history.title && old.rounds > 1 && clock.position === clock.end;
+    if (!same("channels")) this.channel = null;
+    if (!same("buyers") || !same("channels")) Object.assign(this, { buyer: null, inspecting: false });
+    Object.assign(this, { history, recording });
+    if (old?.title !== history.title || old.step !== history.step || old.mechanism !== history.mechanism) clock.suit(history.rounds);
+    Object.assign(clock, { end: positionOf(history.rounds), cap: Infinity });
+    if (cue) this.follow(cue);
+    else clock.seek(wasAtEnd || !history.playable ? clock.end : clock.first);
+  }
+
+  // A cue names a moment and what to look at. With `from`, the run plays up to it in a few seconds.
+  follow({ round, phase, from, capped, channel, buyer, table, audit }) {
+    const { clock, history } = this;
+    const target = round === "end" ? clock.end : Math.min(positionOf(round, phase), clock.end);
+    const start = from && history.playable ? Math.min(positionOf(from.round, from.phase), target) : target;
+    if (capped) {
+      const place = (names, name) => (name === null ? null : names.indexOf(name));
+      Object.assign(this, { channel: place(history.channels, channel), buyer: place(history.buyers, buyer), inspecting: buyer !== null });
+      this.ledger.element.open = table;
+      this.hidesAudit = !audit;
+      clock.cap = target;
+      clock.hurry(target - start);
+    }
+    clock.seek(start);
+    if (start < target) clock.toggle();
+  }
+
+  destroy() {
+    this.ticket = this.history = this.recording = null;
+    this.clock.stop();
+    this.lifetime.abort();
+    this.map.observer.disconnect();
+  }
+
+  select(buyer) {
+    Object.assign(this, { buyer, inspecting: buyer !== null });
+    this.draw();
+  }
+
+  showChannel(channel) {
+    Object.assign(this, { channel, buyer: null, inspecting: channel !== null });
+    this.draw();
+  }
+
+  press(event) {
+    const typing = event.target.matches?.("input:not([type=range]), select, textarea");
+    const activating = event.key === " " && event.target.matches?.("button, summary");
+    if (!this.history || typing || activating || event.ctrlKey || event.metaKey || event.altKey) return;
+    const digit = /^\d$/.test(event.key) ? Number(event.key) : Infinity;
+    if (event.key in this.transport.keys) this.transport.keys[event.key]();
+    else if (event.key === "Escape") this.select(null);
+    else if (digit <= this.history.channels.length) this.showChannel(digit === 0 ? null : digit - 1);
+    else return;
+    event.preventDefault();
+  }
+
+  view() {
+    const { history, clock, channel, buyer } = this;
+    const { round, phase, phased } = clock;
+    const atEnd = clock.position === clock.end && !history.unfinished && !this.hidesAudit;
+    const witness = (atEnd && history.witnessOf.get(history.buyers[buyer])) || null;
+    const settled = phase === PROPOSALS ? round - 1 : round;
+    const capped = clock.cap < clock.end || Boolean(history.unfinished);
+    // Where prices move both ways, that is the story, so it shows at every speed.
+    const showsChanges = phase === CHANGES || (history.pricesFall && !phased && phase === ANSWERS);
+    return { round, phase, showsChanges, phased: phased && history.playable, settled, channel, buyer, witness, atEnd, capped };
+  }
+
+  draw() {
+    const { history } = this;
+    if (!history) return;
+    const view = this.view();
+    const rounds = `Round ${amount(view.round)}${view.capped ? "" : ` of ${amount(history.rounds)}`}`;
+    const maker = this.clock.cap === Infinity ? `by the mechanism ${history.mechanism}` : "";
+    this.counter.textContent = history.playable ? rounds : "Final outcome";
+    this.phases.forEach((chip, phase) => {
+      chip.textContent = history.stageIn(view.round).phases?.[phase] ?? "";
+      chip.classList.toggle("sm-now", phase === view.phase);
+    });
+    this.caption.textContent = history.playable ? explainRound(history, view.round, view.phase, view.channel) : maker;
+    this.sellers.draw(history, view);
+    this.figures.draw(history, view);
+    this.ledger.draw(history, view);
+    this.transport.draw();
+    if (this.inspecting) this.inspector.draw(history, view);
+    this.drawPanels(view);
+    this.map.draw(history, view, (channel) => this.sellers.anchor(channel, this.map.element));
+    Object.assign(this.root.dataset, { round: view.round, phase: view.phase, phased: view.phased, playable: history.playable, run: history.checksum });
+  }
+
+  // These hold buttons, so they are rebuilt only when they change.
+  drawPanels(view) {
+    const { history } = this;
+    const state = [history, history.stageIn(view.round), view.channel, view.atEnd, view.phased, this.inspecting, this.clock.cap];
+    if (state.every((part, index) => part === this.panelState?.[index])) return;
+    this.panelState = state;
+    const select = (buyer) => this.select(buyer);
+    fill(this.legend, legendEntries(history, view));
+    if (this.inspecting) fill(this.story, this.inspector.element);
+    else if (view.atEnd) fill(this.story, verdictCard(history, select));
+    // A lesson does its own introducing.
+    else fill(this.story, this.clock.cap === Infinity && introCard(history, view.round, select, this.map.onMove && history.movable));
+  }
+}

@@ -1,0 +1,54 @@
+// The audit's verdict at the end of a run, and the few words that greet a newcomer before it.
+
+import { button, html } from "./dom.js";
+import { amount, counted } from "./words.js";
+
+const MOST_CHIPS = 4;
+
+export function verdictCard(history, onSelect) {
+  const { stable, blocking_buyers: blocking, max_regret: regret, witnesses, violations } = history.stability;
+  const select = (name) => onSelect(history.buyers.indexOf(name));
+  const chips = witnesses.slice(0, MOST_CHIPS).map(({ buyer, regret: gain }) =>
+    button({ class: "sm-chip", title: "Show her better deal on the map" }, () => select(buyer), html("b", {}, buyer), ` +${amount(gain)}`),
+  );
+  const figure = (key, value) => html("b", { "data-stability": key }, amount(value));
+  const finding = blocking
+    ? [
+        figure("blocking_buyers", blocking),
+        ` of ${counted(history.buyers.length, "buyer")} ${blocking === 1 ? "blocks" : "block"} it: they could strike a better deal that sellers would accept. The largest gain (regret) is `,
+        figure("max_regret", regret),
+        ".",
+      ]
+    : "No buyer could strike a better deal that sellers would accept.";
+  return html(
+    "section",
+    { class: `sm-card sm-verdict ${stable ? "sm-good" : "sm-bad"}` },
+    html("h3", {}, stable ? "✓ Stable" : "◆ Not stable"),
+    !history.converged && html("p", {}, html("b", {}, "Not converged: "), "the run was stopped, so this outcome is provisional."),
+    html("p", {}, finding),
+    violations.slice(0, 2).map((violation) => html("p", {}, `Also, ${violation}.`)),
+    html("div", { class: "sm-chips" }, chips, witnesses.length > MOST_CHIPS && chooser("Others…", witnesses.map(({ buyer }) => buyer), select)),
+  );
+}
+
+export function introCard(history, round, onSelect, movable) {
+  return html(
+    "section",
+    { class: "sm-card sm-intro" },
+    html(
+      "p",
+      {},
+      "Each circle is a buyer who wants radio channels. Buyers can share a channel unless they ",
+      history.geographic ? "are close enough to interfere" : "conflict on it",
+      ". ",
+      history.stageIn(round).story,
+    ),
+    html("p", { class: "sm-footnote" }, `Click a buyer or a seller to ask why.${movable ? " Drag a buyer to move her." : ""}`),
+    history.buyers.length > 0 && chooser("Find a buyer…", history.buyers, (name) => onSelect(history.buyers.indexOf(name))),
+  );
+}
+
+function chooser(prompt, names, onChoose) {
+  const onchange = (event) => onChoose(names[event.target.selectedIndex - 1]);
+  return html("select", { "aria-label": prompt, onchange }, [prompt, ...names].map((name) => html("option", {}, name)));
+}

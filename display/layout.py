@@ -1,0 +1,36 @@
+"""Where buyers are drawn."""
+
+import networkx as nx
+import numpy as np
+
+from ..market.arrays import Floats
+from ..market.market import Bounds, Market
+
+_MOST_ON_A_RING = 12
+_MOST_ON_SPRINGS = 400
+_GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
+_UNIT_SQUARE = (-1.0, -1.0, 1.0, 1.0)
+
+
+def drawing_positions(market: Market) -> tuple[Floats, Bounds]:
+    """The market's own coordinates if every buyer has them; else a layout of its conflicts."""
+    count = len(market.buyers)
+    if market.is_placed:
+        return market.positions, market.bounds
+    if count <= _MOST_ON_A_RING:
+        turns = 2 * np.pi * np.arange(count) / count + (np.pi / 2 if count == 2 else 0)
+        return 0.75 * np.column_stack([-np.sin(turns), np.cos(turns)]), _UNIT_SQUARE
+    spiral = _sunflower(count)
+    if count > _MOST_ON_SPRINGS or len(market.interference.neighbours) == 0:
+        return spiral, _UNIT_SQUARE
+    graph = nx.empty_graph(count)
+    for channel in range(len(market.channels)):
+        graph.add_edges_from(market.interference.pairs(channel).tolist())
+    placed = nx.spring_layout(graph, k=3 / np.sqrt(count), pos=dict(enumerate(spiral)), seed=0)
+    return np.array([placed[buyer] for buyer in range(count)]), _UNIT_SQUARE
+
+
+def _sunflower(count: int) -> Floats:
+    order = np.arange(count)
+    points = np.sqrt((order + 0.5) / count) * np.exp(1j * _GOLDEN_ANGLE * order)
+    return np.column_stack([points.real, points.imag])

@@ -1,0 +1,141 @@
+"""A whole run as one compact JSON text, which `assets/player/history.js` reads.
+
+A slot is a (buyer, channel) pair to which anything ever happened. For each round and slot there is
+a state, with a bit for asked and a bit for chosen, and the ticks by which the price then moved.
+"""
+
+import base64
+import json
+import zlib
+from dataclasses import asdict
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..market.audit import Audit
+from ..market.market import Market
+from ..market.outcome import METRICS
+from ..market.rounds import RoundRecord
+from ..market.rules import Rules
+from .layout import drawing_positions
+
+RECORDING_FORMAT = 2
+
+_ASKED, _CHOSEN = 1, 2
+_SERIES = (*METRICS, "proposals", "rejections")
+
+
+def record_rounds(
+    title: str, mechanism: str, audit: Audit, rules: Rules, record: RoundRecord, **extras: Any
+) -> str:
+    """A run so far, and the audit of where it stands."""
+    market, channels = record.market, len(record.market.channels)
+    pairs = record.buyers * channels + record.channels
+    active = np.bincount(pairs, minlength=record.tick_sizes.size) > 0
+    active |= record.opening_ticks.T.reshape(-1) != 0
+    rounds = max(record.length, 1)  # a game that has not begun shows as one silent round
+    cells = record.rounds - 1, (np.cumsum(active) - 1)[pairs]
+    states = np.zeros((rounds, np.count_nonzero(active)), dtype=np.uint8)
+    states[cells] = _ASKED * record.asked + _CHOSEN * record.chosen
+    largest = int(np.abs(record.moves).max(initial=0))
+    kind = next((f"int{bits}" for bits in (8, 16, 32) if largest < 2 ** (bits - 1)), "float64")
+    moves = np.zeros(states.shape, dtype=kind)
+    moves[cells] = record.moves
+    slots = np.divmod(np.flatnonzero(active), channels)[::-1]
+    arrays = {
+        **_slot_arrays(
+            slots, market.reserves[slots[0]], record.tick_sizes[slots], record.opening_ticks[slots]
+        ),
+        "states": _packed(states, "uint8"),
+        "moves": _packed(moves, kind),
+        **{name: _packed(record.series[name] or [0], "float64") for name in _SERIES},
+    }
+    stages = [
+        {**asdict(stage), "sellers_first": stage.sellers_first, "from": first}
+        for first, stage in record.stages
+    ]
+    facts = {"playable": True, "rounds": rounds, "stages": stages, **extras}
+    return _text(title, mechanism, audit, rules, facts, arrays)
+
+
+def record_outcome(title: str, mechanism: str, audit: Audit, rules: Rules) -> str:
+    """Any mechanism's outcome, as a single round in which every offer is accepted."""
+    outcome = audit.outcome
+    slots = np.nonzero(outcome.holds.T)[::-1]
+    zeros = np.zeros(len(slots[0]))
+    arrays = {
+        **_slot_arrays(slots, outcome.payments[slots], zeros, zeros),
+        "states": _packed(zeros + _ASKED + _CHOSEN, "uint8"),
+        "moves": _packed(zeros, "int8"),
+        **{name: _packed([outcome.metrics.get(name, 0)], "float64") for name in _SERIES},
+    }
+    facts = {"playable": False, "rounds": 1, "stages": []}
+    return _text(title, mechanism, audit, rules, facts, arrays)
+
+
+def _slot_arrays(
+    slots: tuple[Any, ...], bases: ArrayLike, tick_sizes: ArrayLike, opening_ticks: ArrayLike
+) -> dict[str, Any]:
+    return {
+        "slotChannels": _packed(slots[0], "uint16"),
+        "slotBuyers": _packed(slots[1], "uint16"),
+        "slotBases": _packed(bases, "float64"),
+        "tickSizes": _packed(tick_sizes, "float64"),
+        "openingTicks": _packed(opening_ticks, "float64"),
+    }
+
+
+def _text(
+    title: str,
+    mechanism: str,
+    audit: Audit,
+    rules: Rules,
+    facts: dict[str, Any],
+    arrays: dict[str, Any],
+) -> str:
+    market = audit.outcome.market
+    positions, bounds = drawing_positions(market)
+    ranges = [None if np.isnan(reach) else reach for reach in market.ranges.tolist()]
+    recording = {
+        "format": RECORDING_FORMAT,
+        **facts,
+        "title": PurePath(title).name,  # a saved page should not tell where files lie
+        "mechanism": mechanism,
+        "converged": audit.outcome.converged,
+        "stability": audit.in_full(),
+        "step": rules.step,
+        "sellerRule": rules.seller_rule,
+        "buyers": market.buyers,
+        "channels": market.channels,
+        "owners": market.owners,
+        "reserves": market.reserves.tolist(),
+        "exclusive": market.interference.exclusive.tolist(),
+        "ranges": ranges,
+        "bounds": bounds,
+        "geographic": market.is_placed,
+        "movable": market.is_placed and any(reach is not None for reach in ranges),
+        "arrays": {"positions": _packed(positions, "float64"), **_market_arrays(market), **arrays},
+    }
+    text = json.dumps(recording)
+    return f'{{"checksum": {zlib.crc32(text.encode())}, {text[1:]}'
+
+
+def _market_arrays(market: Market) -> dict[str, Any]:
+    valuations, interference = market.valuations, market.interference
+    return {
+        "conflictStarts": _packed(interference.starts, "uint32"),
+        "neighbours": _packed(interference.neighbours, "uint16"),
+        "additive": _packed(valuations.additive, "uint8"),
+        "bidStarts": _packed(valuations.bid_starts, "uint32"),
+        "bidBundles": _packed(valuations.bid_bundles, "uint32"),
+        "bidValues": _packed(valuations.bid_values, "float64"),
+        "bundleStarts": _packed(valuations.bundle_starts, "uint32"),
+        "bundleChannels": _packed(valuations.bundle_channels, "uint16"),
+    }
+
+
+def _packed(numbers: ArrayLike, kind: str) -> dict[str, str]:
+    data = np.asarray(numbers).astype(np.dtype(kind).newbyteorder("<")).tobytes()
+    return {"type": kind, "data": base64.b64encode(zlib.compress(data, 3)).decode()}

@@ -1,0 +1,52 @@
+"""A recorded run as one HTML file, which carries the dashboard's player and needs no network."""
+
+import base64
+import html
+import json
+from importlib.resources import files
+from pathlib import PurePath
+
+_PLAYER = files(__package__) / "assets" / "player"
+_POLICY = (
+    "default-src 'none'; script-src data: 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:"
+)
+
+
+def standalone_page(name: str, seed: int, recording: str) -> str:
+    title = html.escape(f"{PurePath(name).name}, seed {seed}")
+    # With no "<" in it, no name in the recording can end the script element.
+    data = recording.replace("<", "\\u003c")
+    return f"""<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="{_POLICY}">
+<title>Spectrum market: {title}</title>
+<link rel="icon" href="data:,">
+<style>{(_PLAYER / "player.css").read_text(encoding="utf-8")}</style>
+<script type="importmap">{json.dumps({"imports": _modules()})}</script>
+</head>
+<body>
+<div class="sm-root"><h1>Spectrum market: {title}</h1><div id="player"></div></div>
+<script type="application/json" id="recording">{data}</script>
+<script type="module">
+import {{ Player }} from "player/player.js";
+const [player, recording] = ["player", "recording"].map((id) => document.getElementById(id));
+new Player(player).load(recording.textContent);
+</script>
+</body>
+</html>
+"""
+
+
+def _modules() -> dict[str, str]:
+    """Each module as a data URL. Those have no folder, so relative imports become mapped names."""
+    modules = {}
+    for file in sorted(_PLAYER.iterdir(), key=lambda file: file.name):
+        if file.name.endswith(".js"):
+            source = file.read_bytes().replace(b'from "./', b'from "player/')
+            modules[f"player/{file.name}"] = (
+                f"data:text/javascript;charset=utf-8;base64,{base64.b64encode(source).decode()}"
+            )
+    return modules

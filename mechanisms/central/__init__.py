@@ -1,0 +1,1 @@
+"""Planners who are told every value."""

@@ -1,0 +1,61 @@
+"""The allocation with the most welfare, priced at the least total regret."""
+
+from dataclasses import replace
+
+from ...market.market import Market
+from ...market.outcome import Outcome
+from ...market.rules import Rules
+from ..machinery.programs.highs import Solver, open_solver
+from ..machinery.programs.pricing import PricingProgram
+from ..machinery.programs.welfare_program import (
+    SOLVER_LIMITS,
+    Solution,
+    WelfareProgram,
+    judged,
+)
+from ..machinery.progress import Progress, no_progress
+from ..machinery.search.welfare_search import WelfareSearch
+from ..machinery.stopping import Deadline, OutOfTimeError
+
+_WARM_START_MOVES = 10_000_000
+_MOVES_PER_BID = 2000
+# Of the time limit, this spends about a quarter on the warm start.
+_MOVES_PER_SECOND = 1_000_000
+_PRICING_SECONDS_PER_BUYER = 0.001
+_PRICING_GRACE_SECONDS = 0.5
+
+
+def optimal(market: Market, rules: Rules, progress: Progress = no_progress) -> Outcome:
+    """If `rules.time_limit` comes first, the best outcome found, marked as not converged."""
+    for_pricing = min(_PRICING_SECONDS_PER_BUYER * len(market.buyers), rules.time_limit / 3)
+    with open_solver(progress) as solver:
+        deadline = Deadline.after(rules.time_limit)
+        _, best = maximise_welfare(market, rules, solver, deadline.later(-for_pricing))
+        pricing = PricingProgram(market, best.holds, solver, deadline.later(_PRICING_GRACE_SECONDS))
+        outcome = pricing.buyer_friendliest()
+    report = solver_report(best) | ({} if outcome.converged else {"pricing_finished": False})
+    return replace(outcome, converged=outcome.converged and best.proven, solver=report)
+
+
+def maximise_welfare(
+    market: Market, rules: Rules, solver: Solver, deadline: Deadline
+) -> tuple[WelfareProgram | None, Solution]:
+    """The program, unless there was no time to set it up, and the best allocation found."""
+    market.check_within(SOLVER_LIMITS)
+    search = WelfareSearch(market, rules.seed, solver.progress, deadline)
+    moves = search.affordable(min(_WARM_START_MOVES, int(_MOVES_PER_SECOND * rules.time_limit)))
+    moves = min(moves, _MOVES_PER_BID * len(market.valuations.bid_values))
+    start = search.annealer.holds(search.best_within(moves))
+    try:
+        program = WelfareProgram(market, solver, deadline)
+    except OutOfTimeError:
+        return None, judged(market, start, finished=False)
+    return program, program.solve(start)
+
+
+def solver_report(solution: Solution) -> dict[str, float | bool]:
+    gap = 1 - solution.welfare / solution.bound if solution.bound else 0.0
+    report = {"proven_optimal": solution.proven, "welfare_bound": solution.bound, "gap": gap}
+    if solution.finished and not solution.precise:
+        report["within_precision"] = False
+    return report

@@ -1,0 +1,167 @@
+"""The interface of a process in rounds, through which the Mesa agents trade."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar, Self
+
+import numpy as np
+
+from ...market.arrays import Flags, Floats
+from ...market.errors import InputError
+from ...market.limits import MAX_ROUNDS
+from ...market.market import Market
+from ...market.outcome import Outcome
+from ...market.rounds import Stage
+from ...market.rules import Rules
+from ...market.submarket import carry
+
+
+class OrderBook(ABC):
+    """Prices, requests and choices in the current round, indexed `[channel, buyer]`.
+
+    A process gives its `stage`, the buyers' rule and the sellers' rule. By default a buyer raises
+    her price where she is rejected, and the market ends when both sides agree on every pair.
+    A price is the reserve plus a whole number of ticks, so a step of 0.1 never drifts.
+    """
+
+    stage: Stage
+    invites: ClassVar[bool] = False  # whether a seller may choose a buyer who does not ask
+    # What those who remain keep when someone leaves or joins.
+    lasting: ClassVar[tuple[str, ...]] = (
+        "tick_sizes",
+        "ticks",
+        "ticks_before",
+        "prices",
+        "asked",
+        "chosen",
+        "held",
+    )
+
+    def __init__(self, market: Market, rules: Rules, tick_sizes: Floats | float) -> None:
+        shape = len(market.channels), len(market.buyers)
+        self.market, self.rules = market, rules
+        self.round, self.converged = 0, False
+        self.tick_sizes = np.full(shape, tick_sizes)
+        self.ticks = np.zeros(shape, dtype=np.int64)
+        self.ticks_before, self.prices = (
+            self.ticks.copy(),
+            np.zeros(shape),
+        )  # before this round's changes
+        self.asked = np.zeros(shape, dtype=np.bool_)
+        self.chosen = np.zeros(shape, dtype=np.bool_)
+        self.held = np.zeros(shape, dtype=np.bool_)  # changes when the second side has moved
+        self._demands: list[list[bool]] | None = None
+        self._rises: dict[int, list[int]] | None = None
+        self._undisturbed, self._prices_moved = True, True
+
+    @abstractmethod
+    def best_bundles(self) -> Flags:
+        """The buyers' rule at current prices: at `[buyer, channel]`, whether she asks."""
+
+    @abstractmethod
+    def best_buyers(self, channel: int) -> Flags:
+        """The sellers' rule: for each buyer, whether she is chosen."""
+
+    def candidates(self, channel: int) -> Flags:
+        """The buyers among whom the seller may choose."""
+        return self.asked[channel]
+
+    def under_pressure(self) -> Flags:
+        """The pairs whose buyer is to raise her price."""
+        return self.asked & ~self.chosen
+
+    def raise_price(self, buyer: int, channel: int, steps: int) -> None:
+        self._move(buyer, channel, steps)
+
+    def cut_price(self, buyer: int, channel: int, steps: int) -> None:
+        self._move(buyer, channel, -steps)
+
+    def close_round(self) -> bool:
+        """Do what follows by rule from the round. Returns whether the market has ended."""
+        return np.array_equal(self.asked, self.chosen)
+
+    def next_stage(self) -> Stage:
+        """The stage of the round that is beginning."""
+        return self.stage
+
+    def begin_round(self) -> None:
+        self.round += 1
+        self.stage = self.next_stage()
+        self._undisturbed = True
+        self._update_prices()
+
+    def end_round(self) -> None:
+        self.converged = self.close_round() and self._undisturbed
+
+    def current_prices(self) -> Floats:
+        return self.market.reserves[:, None] + self.ticks * self.tick_sizes
+
+    def prices_for(self, buyer: int) -> Floats:
+        """What she would pay now, which between rounds includes the last round's changes."""
+        return self.market.reserves + self.ticks[:, buyer] * self.tick_sizes[:, buyer]
+
+    def best_bundle(self, buyer: int) -> list[bool]:
+        # One call for all buyers costs less than a few buyers' calls into compiled code.
+        if self._demands is None:
+            self._demands = self.best_bundles().tolist()
+        return self._demands[buyer]
+
+    def ask(self, buyer: int, channels: list[int]) -> None:
+        """Replace the buyer's request."""
+        if self._prices_moved:  # a script may have the agents take their turns outside `step`
+            self._update_prices()
+        row = [False] * len(self.asked)
+        for channel in channels:
+            row[channel] = True
+        self.asked[:, buyer] = row
+        if self.stage.sellers_first:
+            self.held[:, buyer] = self.asked[:, buyer] & self.chosen[:, buyer]
+        self._rises = None
+
+    def choose(self, channel: int, buyers: list[int]) -> None:
+        """Replace the seller's choice."""
+        self.chosen[channel] = False
+        self.chosen[channel, buyers] = True
+        if not self.stage.sellers_first:
+            self.held[channel] = self.asked[channel] & self.chosen[channel]
+        self._rises = None
+
+    def channels_to_raise(self, buyer: int) -> list[int]:
+        if self._rises is None:
+            self._rises = {}
+            for pressed, channel in np.argwhere(self.under_pressure().T).tolist():
+                self._rises.setdefault(pressed, []).append(channel)
+        return self._rises.get(buyer, [])
+
+    def declining(self, channel: int) -> list[int]:
+        """The buyers whom the seller chose and who do not ask."""
+        return np.flatnonzero(self.chosen[channel] & ~self.asked[channel]).tolist()
+
+    def outcome(self) -> Outcome:
+        """The matching as it stands."""
+        payments = np.where(self.held, self.prices, 0.0)
+        return Outcome(self.market, self.held.copy(), payments, self.converged, self.round)
+
+    def carried_over(self, market: Market) -> Self:
+        """This book, for a market that some have left or joined. Newcomers start afresh."""
+        book = type(self)(market, self.rules)  # type: ignore[call-arg]
+        for name in self.lasting:
+            carry(getattr(self, name), self.market, getattr(book, name), market)
+        book.round, book._undisturbed, book._prices_moved = self.round, False, self._prices_moved
+        return book
+
+    def _update_prices(self) -> None:
+        self.ticks_before, self.prices = self.ticks.copy(), self.current_prices()
+        self._demands, self._prices_moved = None, False
+
+    def _move(self, buyer: int, channel: int, ticks: int) -> None:
+        self.ticks[channel, buyer] = max(self.ticks.item(channel, buyer) + ticks, 0)
+        self._demands, self._prices_moved = None, True
+
+
+def check_step(step: float, span: float) -> None:
+    """Refuse a step that would take for ever to cover this span of prices."""
+    if span > step * MAX_ROUNDS:
+        raise InputError(
+            f"a step of {step:g} needs more than {MAX_ROUNDS:,} rounds to reach values of "
+            f"{span:g}; set a larger step, such as step={span / 1000:.1g}"
+        )

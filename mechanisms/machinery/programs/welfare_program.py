@@ -1,0 +1,138 @@
+"""The integer program for the allocation with the most welfare."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ....market.arrays import Flags, Floats, starts_of
+from ....market.limits import Limits
+from ....market.market import Market
+from ....market.valuations import values_of_holdings
+from ..bundle_prices import bid_reserves
+from ..stopping import Deadline, OutOfTimeError
+from .cliques import covering_cliques
+from .highs import Program, Solver, failure
+from .precision import RESOLUTION, finest_amount, money_unit
+
+SOLVER_LIMITS = Limits(buyers=5000, conflicts=200_000, bids=200_000, place=" for the solver")
+
+# HiGHS's tolerances are absolute, so the larger the values, the finer it sees.
+_VALUE_BITS = 26
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    holds: Flags
+    values: Floats  # each buyer's
+    bound: float  # no allocation has more welfare
+    finished: bool  # the solver ended before its deadline
+    precise: bool  # it can tell all of the market's amounts apart
+
+    @property
+    def welfare(self) -> float:
+        return float(self.values.sum())
+
+    @property
+    def proven(self) -> bool:
+        return self.finished and self.precise
+
+
+def judged(market: Market, holds: Flags, finished: bool, bound: float = math.inf) -> Solution:
+    """An allocation, with no more claimed for it than the solver's precision allows."""
+    values = values_of_holdings(market.valuations, holds)
+    welfare = float(values.sum())
+    blur = RESOLUTION * welfare
+    precise = finest_amount(market) >= blur
+    if finished:
+        bound = welfare if precise else welfare + blur
+    else:
+        bound = min(max(bound, welfare) + blur, float(market.valuations.top_values.sum()))
+    return Solution(holds, values, bound, finished, precise)
+
+
+class WelfareProgram:
+    """A binary variable for each bid that covers its reserves, then one for each holding.
+
+    A holding is the sum of the bids that use it, and each clique has at most one.
+    """
+
+    def __init__(self, market: Market, solver: Solver, deadline: Deadline) -> None:
+        """Raises `OutOfTimeError` if the cliques cannot be listed by the deadline."""
+
+        def check_in() -> None:
+            solver.progress("Listing cliques")
+            if deadline.passed:
+                raise OutOfTimeError
+
+        self._market, self._solver, valuations = market, solver, market.valuations
+        self._deadline, self._unit = deadline, money_unit(market, _VALUE_BITS)
+        bids = np.flatnonzero(valuations.worth_making(bid_reserves(market)))
+        self._buyers, self._values = valuations.bid_buyers()[bids], valuations.bid_values[bids]
+        shape = len(market.channels), len(market.buyers)
+
+        contents = _flags(valuations.bundle_channels, valuations.bundle_starts, shape[0])
+        bid_of, channel_of = contents[valuations.bid_bundles[bids]].nonzero()
+        self._cells, cell_of = np.unique(
+            channel_of.astype(np.int64) * shape[1] + self._buyers[bid_of], return_inverse=True
+        )
+        self._uses = sparse.csr_array(
+            (np.ones(len(bid_of)), (cell_of, bid_of)), shape=(len(self._cells), len(bids))
+        )
+        asking = np.zeros(shape, dtype=np.bool_)
+        asking.flat[self._cells] = True
+        cliques = []
+        for channel in range(shape[0]):
+            check_in()
+            for clique in covering_cliques(market.interference, channel, asking[channel], check_in):
+                cliques.append(np.searchsorted(self._cells, channel * shape[1] + np.sort(clique)))
+        members = np.concatenate([np.empty(0, np.int64), *cliques])
+        self._cliques = _flags(members, starts_of(list(map(len, cliques))), len(self._cells))
+
+    def solve(self, start: Flags, without: int | None = None) -> Solution:
+        """Improve on `start` until it is proven best or the deadline passes."""
+        market = self._market
+        if len(self._values) == 0:
+            return judged(market, np.zeros_like(start), True)
+        program, chosen = self._build(without), self._bids_of(start)
+        program.start_from(np.concatenate([chosen, self._uses @ chosen]))
+        answer = program.solve("Proving the optimum", self._deadline)
+        if answer.ending == "infeasible":
+            raise failure("it found no allocation, though selling nothing is one")
+        holds = start
+        if answer.values is not None:
+            holds = np.zeros_like(start)
+            holds.flat[self._cells] = answer.values[len(chosen) :] > 0.5
+        return judged(market, holds, answer.ending == "optimal", -answer.bound * self._unit)
+
+    def _build(self, without: int | None) -> Program:
+        bids, cells = len(self._values), len(self._cells)
+        costs = np.concatenate([-self._values / self._unit, np.zeros(cells)])
+        upper = np.concatenate([self._buyers != without, np.ones(cells)])
+        program = Program(self._solver, costs, upper)
+        program.make_whole(len(costs))
+        program.set_options(mip_rel_gap=0.0)
+
+        either = np.flatnonzero(~self._market.valuations.additive[self._buyers])
+        one_bid_each = sparse.csr_array(
+            (np.ones(len(either)), (self._buyers[either], either)),
+            shape=(len(self._market.buyers), bids),
+        )
+        program.add_rows(sparse.block_diag([one_bid_each, self._cliques]), 0.0, 1.0)
+        program.add_rows(sparse.hstack([self._uses, -sparse.eye_array(cells)]), 0.0, 0.0)
+        return program
+
+    def _bids_of(self, holds: Flags) -> Any:
+        """The variables that give an allocation: each buyer's best bid in it, or all of them."""
+        fits = self._uses.T @ ~holds.flat[self._cells] == 0
+        by_value = np.argsort(-self._values * fits, kind="stable")
+        best = np.zeros(len(fits), dtype=np.bool_)
+        best[by_value[np.unique(self._buyers[by_value], return_index=True)[1]]] = True
+        return (fits & (best | self._market.valuations.additive[self._buyers])).astype(np.float64)
+
+
+def _flags(columns: Any, starts: Any, width: int) -> Any:
+    """A sparse 0/1 matrix from packed lists of columns."""
+    return sparse.csr_array((np.ones(len(columns)), columns, starts), (len(starts) - 1, width))

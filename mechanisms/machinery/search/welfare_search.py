@@ -1,0 +1,97 @@
+"""A heuristic for the most welfare: anneal, then rework one region at a time."""
+
+import numpy as np
+
+from ....market.arrays import Integers
+from ....market.market import Market
+from ....market.ties import draw
+from ..progress import Progress
+from ..stopping import NEVER, Deadline
+from .annealing import Annealer
+from .annealing_moves import State
+
+_HEAT = (0.4, 0.04)
+_REGION_SIZE = 24
+_MOVES_PER_MOVER = 2000
+_FIRST_SHARE = 0.2
+
+_MOST_MOVES_AT_ONCE = 2_000_000
+_MOVES_PER_BID = 20_000
+
+
+class WelfareSearch:
+    """Spends a budget of moves. All its chance comes from the seed."""
+
+    def __init__(
+        self, market: Market, seed: int, progress: Progress, deadline: Deadline = NEVER
+    ) -> None:
+        self.market, self.annealer = market, Annealer(market)
+        self.moves_made = 0
+        self._seed, self._draws, self._progress, self._deadline = seed, 0, progress, deadline
+        self._is_bidder = np.zeros(len(market.buyers), dtype=np.bool_)
+        self._is_bidder[self.annealer.bidders] = True
+
+    def affordable(self, moves: int) -> int:
+        """`moves`, cut down where a move costs more than in the paper's market or few will do."""
+        enough = _MOVES_PER_BID * len(self.market.valuations.bid_values)
+        return min(enough, int(moves / self.annealer.cost_of_a_move))
+
+    def pick(self, options: Integers) -> int:
+        return int(options[self._next_seed() % len(options)])
+
+    def best_within(self, moves: int) -> State:
+        best, end, bidders = self.annealer.empty(), self.moves_made + moves, self.annealer.bidders
+        if len(bidders) == 0:
+            return best
+        self._anneal(best, bidders, max(1, int(_FIRST_SHARE * moves)))
+        while self.moves_made < end and not self._deadline.passed:
+            region = self.region_around(self.pick(bidders))
+            trial = self.reworked(best, region, end - self.moves_made)
+            if trial.welfare > best.welfare:
+                best = trial
+        return best
+
+    def reworked(
+        self, state: State, region: Integers, most_moves: int, keep_best: bool = True
+    ) -> State:
+        trial = state.copy()
+        self._anneal(
+            trial, region, min(_MOVES_PER_MOVER * max(len(region), 1), most_moves), keep_best
+        )
+        return trial
+
+    def region_around(self, centre: int) -> Integers:
+        """The bidders nearest to `centre` in conflicts. On an exclusive channel, all are."""
+        interference = self.market.interference
+        if interference.exclusive.any():
+            return self.annealer.bidders
+        region = [centre]
+        for member in region:
+            rivals = [interference.rivals(i, member) for i in range(len(self.market.channels))]
+            near, channels_shared = np.unique(np.concatenate(rivals), return_counts=True)
+            near = near[np.argsort(-channels_shared, kind="stable")]
+            region += [
+                rival for rival in near[self._is_bidder[near]].tolist() if rival not in region
+            ]
+            if len(region) >= _REGION_SIZE:
+                break
+        return np.array(region, dtype=np.int64)
+
+    def _next_seed(self) -> int:
+        self._draws += 1
+        return draw(self._seed, self._draws)
+
+    def _anneal(self, state: State, movers: Integers, moves: int, keep_best: bool = True) -> None:
+        """In stages, of which the last freezes what is left."""
+        stages = 1 + moves // _MOST_MOVES_AT_ONCE
+        levels = np.geomspace(*_HEAT, stages + 1).tolist()
+        freezing = moves // 20
+        plan = [((moves - freezing + k) // stages, levels[k], levels[k + 1]) for k in range(stages)]
+        for count, hot, cold in [*plan, (freezing, _HEAT[1], _HEAT[1] / 1000)]:
+            for made in self.annealer.anneal(
+                state, movers, count, (hot, cold), self._next_seed(), keep_best
+            ):
+                self._progress(f"Searching: {self.moves_made + made:,} moves")
+                if self._deadline.passed:
+                    return
+            self.moves_made += count

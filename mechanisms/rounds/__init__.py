@@ -1,0 +1,1 @@
+"""Processes played in rounds by buyers and sellers, with no centre."""

@@ -1,0 +1,1 @@
+"""What a tab is showing, and what it may ask for."""

@@ -1,0 +1,59 @@
+"""The scenarios and lessons that this server offers, and the market that a link asks for."""
+
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
+
+from ...market.errors import InputError, unknown
+from ...scenarios.edits import apply_edits
+from ...scenarios.loading import bundled_names, load_scenario, with_overrides
+from ...scenarios.scenario import Scenario, with_market
+from ..teaching.lesson_file import LessonFile, bundled_lessons
+from .limits import DASHBOARD_LIMITS
+from .link import Link
+
+_UPLOADED = " (uploaded)"
+
+Item = TypeVar("Item")
+
+
+def _bundled() -> dict[str, Scenario]:
+    return {name: load_scenario(name) for name in bundled_names()}
+
+
+def _with_upload(items: dict[str, Item], name: str, item: Item) -> tuple[dict[str, Item], str]:
+    kept = {key: other for key, other in items.items() if not key.endswith(_UPLOADED)}
+    return kept | {name + _UPLOADED: item}, name + _UPLOADED
+
+
+@dataclass(eq=False)
+class Catalogue:
+    scenarios: dict[str, Scenario] = field(default_factory=_bundled)
+    lessons: dict[str, LessonFile] = field(default_factory=bundled_lessons)
+    start: Link = field(default_factory=Link)
+
+    def with_scenario(self, scenario: Scenario) -> tuple["Catalogue", str]:
+        """A copy for one tab, in which this upload replaces any earlier one, and its name."""
+        scenarios, name = _with_upload(self.scenarios, scenario.name, scenario)
+        return replace(self, scenarios=scenarios), name
+
+    def with_lesson(self, lesson: LessonFile) -> tuple["Catalogue", str]:
+        lessons, name = _with_upload(self.lessons, lesson.name, lesson)
+        return replace(self, lessons=lessons), name
+
+    def scenario(self, link: Link) -> Scenario:
+        """The link's scenario and settings, with no market built yet."""
+        if link.scenario not in self.scenarios:
+            if link.scenario.endswith(_UPLOADED):
+                raise InputError("an uploaded file lasts only as long as its tab; open it again")
+            raise InputError(unknown("scenario", link.scenario, self.scenarios))
+        return with_overrides(self.scenarios[link.scenario], dict(link.settings))
+
+    def open(self, link: Link) -> Scenario:
+        """The link's market, edits and all."""
+        scenario = self.scenario(link)
+        market = scenario.build_market(DASHBOARD_LIMITS)
+        return with_market(scenario, apply_edits(market, link.edits))
+
+
+# Filled once, before the server starts; tabs only read it.
+CATALOGUE = Catalogue()

@@ -1,0 +1,1 @@
+"""The pages, their parts and their Vue templates."""

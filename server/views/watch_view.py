@@ -1,0 +1,59 @@
+"""The main view: settings beside the player."""
+
+from dataclasses import dataclass
+
+import solara
+
+from ...market.errors import InputError
+from ...mechanisms.registry import DEFAULT_MECHANISM, MECHANISMS
+from ..state.link import Link
+from ..state.tab import Tab
+from ..work.background import Job, Report, use_job
+from ..work.simulation import Run, record_run
+from ..work.warm_up import await_warm_up
+from .downloads import Downloads
+from .settings_panel import SettingsPanel
+from .widgets import Box, Player, Status
+
+
+@dataclass(frozen=True, eq=False)
+class Shown:
+    link: Link
+    run: Run
+    refusal: str = ""  # why this is not the market that was asked for
+
+
+@solara.component
+def WatchView(tab: Tab) -> None:
+    catalogue, link, go = tab.catalogue, tab.link, tab.go
+    mechanism = MECHANISMS[DEFAULT_MECHANISM]
+
+    def work(report: Report) -> Shown:
+        await_warm_up(report)
+        try:
+            return Shown(link, record_run(catalogue.open(link), mechanism, report))
+        except InputError as error:
+            if job.value is not None:
+                raise
+            return Shown(Link(), record_run(catalogue.open(Link()), mechanism, report), str(error))
+
+    job: Job[Shown] = use_job(work, [link, catalogue])
+    shown = job.value
+    problem = job.problem or ("" if job.activity or shown is None else shown.refusal)
+    with Box("sm-body"):
+        with Box("sm-sidebar"):
+            SettingsPanel(tab)
+            Downloads(shown.run if shown else None)
+        with Box("sm-main"):
+            Status(
+                activity=job.activity,
+                share=job.share,
+                problem=problem and f"Not run: {problem}\nThe market below is a different one.",
+                remedy="Show its settings" if shown else "",
+                event_mend=lambda _: shown and go(shown.link),
+            )
+            Player(
+                recording=shown.run.recording if shown else "",
+                movable=True,
+                event_move=lambda move: shown and go(shown.link.with_edit("move", *move)),
+            )

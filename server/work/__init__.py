@@ -1,0 +1,1 @@
+"""What the server computes for a tab, off the page's thread."""

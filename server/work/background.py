@@ -1,0 +1,84 @@
+"""Long work off the page's thread, with progress, stopped when it is no longer wanted."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Generic, TypeVar
+
+import solara
+
+from ...market.errors import InputError
+
+Value = TypeVar("Value")
+
+_SECONDS_BETWEEN_REPORTS = 0.25
+
+
+class _Abandoned(BaseException):
+    pass
+
+
+@dataclass(frozen=True, eq=False)
+class Job(Generic[Value]):
+    value: Value | None = None  # the last result; it outlives later work that fails
+    activity: str = ""  # empty when idle
+    share: float | None = None
+    problem: str = ""
+
+
+class Report:
+    """The work's line to its tab."""
+
+    def __init__(self, set_job: Callable[[Callable[[Job[Any]], Job[Any]]], None]) -> None:
+        self._set_job, self._abandoned = set_job, False
+        self._last_report = time.monotonic()
+
+    def __call__(self, activity: str, share: float | None = None) -> None:
+        """Say what is going on. This raises once the work is abandoned, so call it often."""
+        if self._abandoned:
+            raise _Abandoned
+        if time.monotonic() - self._last_report > _SECONDS_BETWEEN_REPORTS:
+            self._last_report = time.monotonic()
+            self._update(activity=activity, share=share)
+
+    def publish(self, value: object) -> None:
+        """Show a partial result."""
+        self._update(value=value)
+
+    def _abandon(self) -> None:
+        self._abandoned = True
+
+    def _update(self, **changes: Any) -> None:
+        if not self._abandoned:
+            self._set_job(lambda old: old if self._abandoned else replace(old, **changes))
+
+    def _perform(self, work: Callable[["Report"], object]) -> None:
+        try:
+            self._update(value=work(self), activity="")
+        except _Abandoned:
+            pass
+        except InputError as error:
+            self._update(problem=str(error), activity="")
+        except Exception:
+            logging.getLogger(__name__).exception("The dashboard's work failed")
+            self._update(problem="something went wrong; the terminal has the details", activity="")
+
+
+def use_job(work: Callable[[Report], Value] | None, dependencies: list[Any]) -> Job[Value]:
+    """Run `work` in a thread whenever `dependencies` change. None clears the result."""
+    job: Job[Value]
+    job, set_job = solara.use_state(Job())
+
+    def start() -> Callable[[], None] | None:
+        if work is None:
+            set_job(Job())
+            return None
+        report = Report(set_job)
+        report._update(activity="Working…", share=None, problem="")
+        threading.Thread(target=report._perform, args=[work], daemon=True).start()
+        return report._abandon
+
+    solara.use_effect(start, dependencies)
+    return job

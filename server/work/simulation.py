@@ -1,0 +1,86 @@
+"""Running a mechanism for a tab or a saved page, and recording it for the player."""
+
+import threading
+import time
+from dataclasses import dataclass
+from typing import Protocol
+
+from ...display.recording import record_outcome
+from ...display.standalone import standalone_page
+from ...market.errors import InputError
+from ...market.outcome import Outcome
+from ...mechanisms.registry import DEFAULT_MECHANISM, Mechanism
+from ...mechanisms.result import Result
+from ...mechanisms.running import run_mechanism
+from ...model.spectrum_model import SpectrumModel
+from ...scenarios.scenario import Scenario
+from ..state.limits import MAX_AGENT_ROUNDS, MAX_PAIR_ROUNDS, MAX_ROUNDS
+
+# Python runs one thread at a time anyway; taking long turns gives most tabs their result sooner.
+_turn = threading.Lock()
+_TURN_SECONDS = 0.25
+
+
+class Progress(Protocol):
+    def __call__(self, activity: str, share: float | None = None, /) -> None: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """What a tab keeps. The model itself is far larger, so it is replayed when needed."""
+
+    scenario: Scenario
+    result: Result
+    recording: str
+
+    @property
+    def page(self) -> str:
+        return standalone_page(self.scenario.name, self.result.seed, self.recording)
+
+
+def record_run(scenario: Scenario, mechanism: Mechanism, report: Progress) -> Run:
+    """Every round of a mechanism that has them; the outcome of any other."""
+    if not mechanism.has_rounds:
+        return still_run(
+            scenario, run_mechanism(mechanism, scenario.market, scenario.settings, report)
+        )
+    model = played_model(scenario, mechanism.name, report)
+    return Run(scenario, model.result(), model._recording(scenario.name))
+
+
+def still_run(scenario: Scenario, result: Result) -> Run:
+    return Run(
+        scenario,
+        result,
+        record_outcome(scenario.name, result.mechanism, result.audit, scenario.settings),
+    )
+
+
+def played_model(
+    scenario: Scenario, mechanism: str, report: Progress, record_agents: bool = False
+) -> SpectrumModel:
+    rounds = rehearse(scenario, report, mechanism).rounds
+    model = SpectrumModel(scenario, mechanism=mechanism, record_agents=record_agents)
+    while model.running:
+        report(f"Playing round {model.round:,} of {rounds:,}", model.round / rounds)
+        with _turn:
+            until = time.monotonic() + _TURN_SECONDS
+            while model.running and time.monotonic() < until:
+                model.step()
+    return model
+
+
+def rehearse(scenario: Scenario, report: Progress, mechanism: str = DEFAULT_MECHANISM) -> Outcome:
+    """The fused loop tells in a moment whether the run fits, and how long it is."""
+    market, rules = scenario.market, scenario.settings
+    agents = len(market.buyers) + len(market.sellers)
+    pairs = max(1, int(market.valuations.wanted(len(market.channels)).sum()))
+    most = min(MAX_ROUNDS, MAX_AGENT_ROUNDS // agents, MAX_PAIR_ROUNDS // pairs)
+    capped = rules.model_copy(update={"max_rounds": min(most, rules.max_rounds)})
+    outcome = run_mechanism(mechanism, market, capped, report).outcome
+    if not outcome.converged and most < rules.max_rounds:
+        raise InputError(
+            f"this market needs more than {most:,} rounds, the dashboard's limit at its size; "
+            "use a larger step or fewer buyers"
+        )
+    return outcome
