@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from spectrum_market.scenarios.loading import load_scenario
     from spectrum_market.scenarios.scenario import Scenario
 
-    from .running import run
+    from .running import compare, run
 
 __all__ = [
     "Buyer",
@@ -38,6 +38,7 @@ __all__ = [
     "TrialModel",
     "audit",
     "check_assumptions",
+    "compare",
     "load_scenario",
     "make_market",
     "run",
@@ -57,6 +58,7 @@ _HOMES = {
     "TrialModel": "model.trial_model",
     "audit": "market.audit",
     "check_assumptions": "market.assumptions",
+    "compare": "running",
     "load_scenario": "scenarios.loading",
     "make_market": "scenarios.from_python",
     "run": "running",
@@ -65,10 +67,14 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        from importlib.metadata import version
+
+        return version("spectrum-market")
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:
-    return list(__all__)
+    return [*__all__, "__version__"]

@@ -1,19 +1,53 @@
 """Running one market from Python."""
 
-from typing import Any
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
 
-from spectrum_market.mechanisms.registry import DEFAULT_MECHANISM
+from spectrum_market.experiments.comparison import compare_mechanisms, comparison_frame
+from spectrum_market.mechanisms.own import MechanismSource, all_declared, declared
+from spectrum_market.mechanisms.registry import DEFAULT_MECHANISM, MECHANISMS
 from spectrum_market.mechanisms.result import Result
 from spectrum_market.mechanisms.running import run_mechanism
 from spectrum_market.scenarios.loading import ScenarioSource, load_scenario
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from spectrum_market.model.strategies import Classes
+
 
 def run(
-    scenario: ScenarioSource = "paper", mechanism: str = DEFAULT_MECHANISM, **settings: Any
+    scenario: ScenarioSource = "paper",
+    mechanism: MechanismSource = DEFAULT_MECHANISM,
+    *,
+    buyer_class: "Classes | None" = None,
+    seller_class: "Classes | None" = None,
+    **settings: Any,
 ) -> Result:
-    """Run a market to its end on the compiled path.
+    """Run a market to its end: on the compiled path, or with your classes in the Mesa model.
 
-    `scenario`, `sites` and the settings are those of `load_scenario`.
+    `mechanism` is a name, or your own `function(market, settings)`. `scenario`, `sites` and the
+    settings are those of `load_scenario`, and the classes those of `SpectrumModel`.
     """
     loaded = load_scenario(scenario, **settings)
-    return run_mechanism(mechanism, loaded.market, loaded.settings)
+    if buyer_class is None and seller_class is None:
+        return run_mechanism(declared(mechanism), loaded.market, loaded.settings)
+    from spectrum_market.model.playing import play
+    from spectrum_market.model.strategies import Strategies
+
+    return play(loaded, declared(mechanism), Strategies(buyer_class, seller_class))[1]
+
+
+def compare(
+    scenario: ScenarioSource = "paper",
+    mechanisms: Iterable[MechanismSource] | MechanismSource | None = None,
+    **settings: Any,
+) -> "pd.DataFrame":
+    """A row for each mechanism on one market; by default, for each of ours that applies.
+
+    One that you name and that refuses or fails has its cause in the column `error`.
+    """
+    loaded = load_scenario(scenario, **settings)
+    chosen = all_declared(MECHANISMS if mechanisms is None else mechanisms)
+    entries = list(compare_mechanisms(loaded.market, loaded.settings, chosen))
+    return comparison_frame(entries, mark_refusals=mechanisms is not None)

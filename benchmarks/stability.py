@@ -5,6 +5,7 @@ from statistics import mean
 from benchmarks.measuring import print_header, print_row
 from spectrum_market import load_scenario
 from spectrum_market.experiments.comparison import compare_mechanisms, comparison_rows
+from spectrum_market.mechanisms.own import all_declared
 
 SEEDS = range(20)
 MECHANISMS = ("matching", "auction", "least-blocking", "optimal")
@@ -25,7 +26,9 @@ def main() -> None:
         rows = []
         for seed in SEEDS:
             scenario = load_scenario(name, seed=seed, time_limit=60)
-            entries = compare_mechanisms(scenario.market, scenario.settings, names=MECHANISMS)
+            entries = compare_mechanisms(
+                scenario.market, scenario.settings, all_declared(MECHANISMS)
+            )
             rows += comparison_rows(list(entries))
             proven += rows[-1]["optimum_proven"]
         for mechanism in MECHANISMS:

@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..market.audit import Audit
+from ..market.limits import Limits
 from ..market.market import Market
 from ..market.outcome import METRICS
 from ..market.rounds import RoundRecord
@@ -22,6 +23,9 @@ from ..market.rules import Rules
 from .layout import drawing_positions
 
 RECORDING_FORMAT = 2
+PLAYER_LIMITS = Limits(
+    buyers=5000, channels=256, conflicts=3_000_000, bids=600_000, place=" in the player"
+)
 
 _ASKED, _CHOSEN = 1, 2
 _SERIES = (*METRICS, "proposals", "rejections")

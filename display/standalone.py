@@ -3,6 +3,7 @@
 import base64
 import html
 import json
+from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import PurePath
 
@@ -10,6 +11,22 @@ _PLAYER = files(__package__) / "assets" / "player"
 _POLICY = (
     "default-src 'none'; script-src data: 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:"
 )
+
+
+@dataclass(frozen=True, repr=False)
+class InlinePlayer:
+    """A page that a notebook shows in a frame of its own."""
+
+    page: str
+    height: int
+
+    def __repr__(self) -> str:
+        return "<a player, which shows in a notebook>"
+
+    def _repr_html_(self) -> str:
+        style = f"width: 100%; height: {self.height}px; border: 0"
+        attributes = f'title="Spectrum market" sandbox="allow-scripts" style="{style}"'
+        return f'<iframe {attributes} srcdoc="{html.escape(self.page)}"></iframe>'
 
 
 def standalone_page(name: str, seed: int, recording: str) -> str:

@@ -1,9 +1,9 @@
 """Every mechanism on one market, measured against the optimum."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,9 +13,13 @@ from ..market.market import Market
 from ..market.rules import Rules
 from ..market.valuations import valuations_from_bids
 from ..mechanisms.machinery.progress import Progress, no_progress
-from ..mechanisms.registry import MECHANISMS
-from ..mechanisms.result import Result
+from ..mechanisms.registry import Family, Mechanism
+from ..mechanisms.result import ROW_TYPES, Result
 from ..mechanisms.running import run_mechanism
+from ..mechanisms.user_code import cause_of, users_traceback
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,26 +28,28 @@ class Entry:
     result: Result | None
     seconds: float = 0.0
     refusal: str = ""  # why there is no result
+    traceback: str = ""  # if that is an error in a user's code
 
 
 def compare_mechanisms(
-    market: Market,
-    rules: Rules,
-    progress: Progress = no_progress,
-    names: Sequence[str] = tuple(MECHANISMS),
+    market: Market, rules: Rules, mechanisms: Iterable[Mechanism], progress: Progress = no_progress
 ) -> Iterator[Entry]:
     optimum = None
-    for name in names:
+    for mechanism in mechanisms:
+        name = mechanism.name
         if name == "vcg" and optimum is not None and (refusal := _hopeless(optimum, rules)):
             yield Entry(name, None, refusal=refusal)
             continue
         try:
-            _load(name, progress)
+            if mechanism.family is not Family.OWN:
+                _load(name, progress)
             started = time.perf_counter()
-            result = run_mechanism(name, market, rules, progress)
+            result = run_mechanism(mechanism, market, rules, progress)
             entry = Entry(name, result, time.perf_counter() - started)
-        except InputError as error:
-            entry = Entry(name, None, refusal=str(error))
+        except Exception as error:
+            if not isinstance(error, InputError) and mechanism.family is not Family.OWN:
+                raise
+            entry = Entry(name, None, refusal=cause_of(error), traceback=users_traceback(error))
         if name == "optimal":
             optimum = entry
         yield entry
@@ -101,3 +107,20 @@ def comparison_rows(entries: Sequence[Entry]) -> list[dict[str, Any]]:
         }
         for result, seconds in results
     ]
+
+
+def comparison_frame(entries: Sequence[Entry], mark_refusals: bool) -> "pd.DataFrame":
+    """`attrs["refused"]` has the reasons of those with no result, whether or not they have rows."""
+    import pandas as pd
+
+    rows = {row["mechanism"]: row for row in comparison_rows(entries)}
+    refused = {entry.mechanism: entry.refusal for entry in entries if entry.result is None}
+    for name, cause in refused.items() if mark_refusals else ():
+        rows[name] = {"mechanism": name, "converged": False, "error": cause}
+    columns = ["mechanism", *ROW_TYPES, "share_of_optimum", "optimum_proven", "seconds", "error"]
+    frame = pd.DataFrame(
+        [rows[entry.mechanism] for entry in entries if entry.mechanism in rows],
+        columns=list(dict.fromkeys(columns)),
+    ).astype({"share_of_optimum": float})
+    frame.attrs["refused"] = refused
+    return frame

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib import rc_context
 from matplotlib.figure import Figure
 
-from ..mechanisms.registry import MECHANISMS
+from ..display.style import save_figure
 from ..scenarios.files import replaced_atomically
 
 # In the order of the paper's Figures 3 and 4.
@@ -31,14 +31,14 @@ def draw_summary(
     x, *others = [*keys, "mechanism"]
     lines = list(summary.groupby(others, sort=False)) if others else [((), summary)]
     values = list(dict.fromkeys(summary[x]))
+    kinds = summary["mechanism"].nunique()
     numeric = not isinstance(values[0], str)
     figure = Figure(figsize=(7, 5.4), layout="constrained")
     panels = figure.subplots(2, 2).flat
     for axes, letter, (metric, title) in zip(panels, "abcd", PANELS.items(), strict=True):
         for number, (key, line) in enumerate(lines[:_MOST_LINES]):
             line = line.sort_values(x) if numeric else line
-            kinds = summary["mechanism"].nunique()
-            look = list(MECHANISMS).index(key[-1]) if kinds > 1 and key else number % len(_COLOURS)
+            look = number % kinds if kinds > 1 and key else number
             dashes = _DASHES[number // kinds % len(_DASHES)] if numeric else ""
             axes.errorbar(
                 line[x]
@@ -46,8 +46,8 @@ def draw_summary(
                 else np.arange(len(line)) + 0.3 * (number - (len(lines) - 1) / 2) / len(lines),
                 line[metric],
                 line[f"{metric}_ci95"],
-                fmt=_MARKERS[look] + dashes,
-                color=_COLOURS[look],
+                fmt=_MARKERS[look % len(_MARKERS)] + dashes,
+                color=_COLOURS[look % len(_COLOURS)],
                 markerfacecolor="white" if number // kinds % 2 else None,
                 markersize=4.5,
                 linewidth=1.2,
@@ -76,11 +76,12 @@ def draw_summary(
         note += f"; first {_MOST_LINES} of {len(lines)} lines"
     figure.supxlabel(note, fontsize="small", color="#555555")
     if others:
-        handles, labels = figure.axes[0].get_legend_handles_labels()
+        # Left to itself, matplotlib would drop a name that starts with an underscore.
+        handles: list[Any] = figure.axes[0].containers
+        labels = [f" {handle.get_label()}" for handle in handles]
         figure.legend(
             handles, labels, loc="outside upper center", ncols=2, frameon=False, fontsize="small"
         )
     for path in paths:
-        # Journals ask for embedded TrueType fonts.
-        with rc_context({"pdf.fonttype": 42}), replaced_atomically(path) as draft:
-            figure.savefig(draft, format=path.suffix[1:], dpi=200)
+        with replaced_atomically(path) as draft:
+            save_figure(figure, draft, path.suffix[1:])

@@ -9,12 +9,16 @@ from typing import Any
 
 from ..market.errors import InputError, quoted
 from ..market.limits import MAX_SEED, check_limit
-from ..mechanisms.registry import DEFAULT_MECHANISM, built_in
-from ..mechanisms.result import ROW_TYPES
+from ..mechanisms.own import MechanismSource, OwnMechanism, all_declared
+from ..mechanisms.registry import DEFAULT_MECHANISM, Mechanism
 from ..model.collector import ROUND_TYPES
+from ..model.playing import check_has_agents
+from ..model.strategies import Strategies
+from ..model.trial_model import row_types
 from ..scenarios.loading import with_overrides
 from ..scenarios.scenario import Scenario
 from ..scenarios.settings import Settings
+from .code_survey import Survey
 
 MAX_POINTS = 10_000
 MAX_RUNS = 100_000_000
@@ -28,9 +32,10 @@ class Plan:
 
     scenario: Scenario
     vary: dict[str, list[Any]]
-    mechanisms: tuple[str, ...]
+    mechanisms: dict[str, Mechanism]
     runs: int
     tables: tuple[str, ...]  # beyond the rows: "agents", "rounds"
+    strategies: Strategies
 
     @property
     def groups(self) -> int:
@@ -52,7 +57,7 @@ class Plan:
         return {
             **dict(reversed(point.items())),
             "seed": seed,
-            "mechanism": self.mechanisms[mechanism],
+            "mechanism": list(self.mechanisms)[mechanism],
         }
 
     def columns(self, table: str) -> Columns:
@@ -64,16 +69,23 @@ class Plan:
             "payment": float,
             "utility": float,
         }
-        return (
-            head
-            | {"rows": ROW_TYPES | {"error": str}, "agents": agents, "rounds": ROUND_TYPES}[table]
-        )
+        agents |= {"class": str} if self.strategies else {}
+        rows = row_types(self.strategies) | {"error": str}
+        return head | {"rows": rows, "agents": agents, "rounds": ROUND_TYPES}[table]
+
+    def survey(self) -> Survey:
+        return Survey([self._own_functions, self.strategies.buyer, self.strategies.seller])
+
+    @property
+    def _own_functions(self) -> list[Any]:
+        return [one.function for one in self.mechanisms.values() if isinstance(one, OwnMechanism)]
 
     def default_settings(self) -> dict[str, Any]:
         return Settings().model_dump(exclude=set(self.vary))
 
     def identity(self) -> dict[str, Any]:
         """Everything that decides the results, and nothing else."""
+        has_code = self._own_functions or self.strategies
         return {
             "settings": self.scenario.settings.model_dump(exclude=set(self.vary)),
             "market": self.scenario.fingerprint(),
@@ -81,15 +93,18 @@ class Plan:
             "mechanisms": list(self.mechanisms),
             "runs": self.runs,
             "tables": list(self.tables),
+            "classes": list(self.strategies.labels()) or None,
+            "code": self.survey().checksum if has_code else None,
         }
 
 
 def make_plan(
     scenario: Scenario,
     vary: Mapping[str, Any] | None,
-    mechanisms: Iterable[str] | str | None,
+    mechanisms: Iterable[MechanismSource] | MechanismSource | None,
     runs: int,
-    tables: Iterable[str] = (),
+    tables: Iterable[str],
+    strategies: Strategies,
 ) -> Plan:
     """Check every point now, so that a typing error does not surface an hour into the sweep."""
     given = {key: _values(key, values) for key, values in (vary or {}).items()}
@@ -97,12 +112,15 @@ def make_plan(
         raise InputError("vary: set the first seed and the number of runs instead of varying seed")
     if "mechanism" in given and mechanisms:
         raise InputError("the mechanisms are given twice")
-    names = given.pop("mechanism", None) or _values("mechanism", mechanisms or DEFAULT_MECHANISM)
+    sources = given.pop("mechanism", None) or _values("mechanism", mechanisms or DEFAULT_MECHANISM)
+    chosen = {mechanism.name: mechanism for mechanism in all_declared(sources)}
+    for mechanism in chosen.values() if strategies else ():
+        check_has_agents(mechanism)
     if not isinstance(runs, Integral) or runs < 1:
         raise InputError(f"runs: should be a whole number of 1 or more, not {quoted(runs)}")
     points = prod(map(len, given.values()))
     check_limit(points, MAX_POINTS, "points", "vary fewer values")
-    check_limit(points * len(names) * runs, MAX_RUNS, "runs", "split the sweep")
+    check_limit(points * len(chosen) * runs, MAX_RUNS, "runs", "split the sweep")
     check_limit(scenario.settings.seed + runs - 1, MAX_SEED, "as a seed", "start lower")
 
     parsed: dict[str, dict[int, Any]] = {key: {} for key in given}
@@ -112,12 +130,10 @@ def make_plan(
         for key, place in point.items():
             parsed[key][place] = getattr(settings, key)
     varied = {key: list(values.values()) for key, values in parsed.items()}
-    for key, values in [*varied.items(), ("mechanism", names)]:
+    for key, values in varied.items():
         if len(set(values)) < len(values) or None in values:
             raise InputError(f"vary: {key} has a repeated or empty value")
-    return Plan(
-        scenario, varied, tuple(built_in(name).name for name in names), int(runs), tuple(tables)
-    )
+    return Plan(scenario, varied, chosen, int(runs), tuple(tables), strategies)
 
 
 def _values(key: str, values: Any) -> list[Any]:

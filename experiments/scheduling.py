@@ -7,6 +7,8 @@ from itertools import islice
 
 import loky
 
+from ..market.errors import InputError
+from .parcels import pack, run_parcel
 from .plan import Plan
 from .pools import DaskPool, LocalPool, Pool
 from .trials import Batch, crashed, run_trials
@@ -23,9 +25,17 @@ class Scheduler:
     ) -> None:
         self._plan, self._pending, self._left, self._save = plan, pending, count, save
         self._batch_size, self._timed_runs, self._timed_seconds = 1, -1, 0.0
+        self._parcel = b""
 
     def run(self, workers: int | None, scheduler: str | None) -> None:
         """`workers=None` uses every core if the first runs show that there is enough to do."""
+        if scheduler is not None or workers != 1:
+            try:  # now, before any run has changed what her code holds
+                self._parcel = pack(self._plan)
+            except InputError:
+                if scheduler is not None or workers is not None:
+                    raise
+                workers = 1
         if scheduler is not None:
             with closing(DaskPool(scheduler)) as cluster:
                 self._run_on(cluster)
@@ -58,7 +68,7 @@ class Scheduler:
         under_way: dict[Future[Batch], list[int]] = {}
         while self._left:
             while len(under_way) < pool.width() and (indices := self._next_batch()):
-                under_way[pool.submit(run_trials, self._plan, indices)] = indices
+                under_way[pool.submit(run_parcel, self._parcel, indices)] = indices
             done, _ = wait(under_way, timeout=1, return_when=FIRST_COMPLETED)
             done |= {future for future in under_way if future.cancelled()}
             suspects = [
@@ -84,6 +94,6 @@ class Scheduler:
     def _retry_alone(self, pool: Pool, suspects: list[int]) -> None:
         """Only a run that kills its worker twice more, with nothing beside it, is to blame."""
         for index in sorted(suspects):
-            attempts = (pool.submit(run_trials, self._plan, [index]) for _ in range(2))
+            attempts = (pool.submit(run_parcel, self._parcel, [index]) for _ in range(2))
             if all(self._settle(pool, attempt, [index]) for attempt in attempts):
                 self._finish(crashed(self._plan, index))

@@ -89,13 +89,17 @@ class Store:
     def _has_other_tables(self, identity: dict[str, Any]) -> bool:
         with located(self._record_path):
             recorded = parse_json(read_file(self._record_path).text().content).get("sweep")
-        return recorded != identity and any(self.table(t).exists() for t in ("agents", "rounds"))
+        differs = any(identity[key] != (recorded or {}).get(key) for key in identity)
+        return differs and any(self.table(t).exists() for t in ("agents", "rounds"))
 
     def _check_record(self, identity: dict[str, Any], our_version: str) -> None:
         recorded = self._record.get("sweep", {})
         # A setting that a later version adds is at its default in older sweeps.
         recorded["settings"] = self.plan.default_settings() | recorded.get("settings", {})
-        if differing := [key for key in identity if identity[key] != recorded.get(key)]:
+        differing = [key for key in identity if identity[key] != recorded.get(key)]
+        if differing == ["code"]:
+            raise self._occupied("runs of your code from before it, or a value it uses, changed")
+        if differing:
             raise self._occupied(f"a different sweep (they differ in: {', '.join(differing)})")
         if self.output.exists():
             if _sha256(self.output) != self._record.get("sha256"):

@@ -13,6 +13,9 @@ import pandas as pd
 from tqdm import tqdm
 
 from ..market.errors import InputError, quoted
+from ..market.html_tables import html_block, html_table, html_text
+from ..mechanisms.own import MechanismSource
+from ..model.strategies import Classes, Strategies
 from ..scenarios.csv_output import csv_text
 from ..scenarios.files import written_atomically
 from ..scenarios.loading import ScenarioSource, load_scenario
@@ -21,7 +24,7 @@ from .journal import Journal, open_journal
 from .plan import Plan, make_plan
 from .scheduling import Scheduler
 from .store import Store
-from .summary import ESTIMATES, summarise
+from .summary import SUMMARY_CAPTION, measures_of, summarise, summary_table
 from .table_files import read_table, write_table
 from .trials import Batch
 
@@ -37,6 +40,20 @@ class Sweep:
     def __repr__(self) -> str:
         return f"<Sweep: {self._store.plan.size:,} runs>"
 
+    def _repr_html_(self) -> str:
+        summary = self.summary
+        failed, unconverged = summary["failed"].sum(), summary["not_converged"].sum()
+        notes = [f"{SUMMARY_CAPTION}."]
+        if failed or unconverged:
+            notes.append(
+                f"Left out: {failed:,} that failed, {unconverged:,} that did not converge."
+            )
+        notes += [
+            f"A run failed: {cause}" for cause in summary["first_error"].dropna().unique()[:3]
+        ]
+        table = html_table(*summary_table(summary), most=40)
+        return html_block(repr(self).strip("<>"), table, *map(html_text, notes))
+
     @cached_property
     def rows(self) -> pd.DataFrame:
         return self._table("rows")
@@ -46,9 +63,8 @@ class Sweep:
         if not self._store.summary.exists():
             rows = (row.dropna().to_dict() for _, row in self.rows.iterrows())
             return summarise(self._store.plan, rows)
-        return read_table(
-            self._store.summary, dict.fromkeys(ESTIMATES, float) | {"first_error": str}
-        )
+        names = [name + part for name in measures_of(self._store.plan) for part in ("", "_ci95")]
+        return read_table(self._store.summary, dict.fromkeys(names, float) | {"first_error": str})
 
     @cached_property
     def agents(self) -> pd.DataFrame:
@@ -68,7 +84,9 @@ def sweep(
     scenario: ScenarioSource = "paper",
     vary: Mapping[str, Any] | None = None,
     *,
-    mechanisms: Iterable[str] | str | None = None,
+    mechanisms: Iterable[MechanismSource] | MechanismSource | None = None,
+    buyer_class: Classes | None = None,
+    seller_class: Classes | None = None,
     runs: int = 100,
     output: FilePath | None = None,
     per_agent: bool = False,
@@ -81,14 +99,18 @@ def sweep(
     """Cross the values in `vary` with `mechanisms`, and run each combination on `runs` markets.
 
     With an `output` (.csv or .parquet) the sweep is kept and can be resumed. `progress=None`
-    shows a bar on a terminal. `scenario`, `sites` and the settings are those of `load_scenario`.
+    shows a bar on a terminal. `scenario`, `sites` and the settings are those of `load_scenario`,
+    and the mechanisms and classes those of `run`.
     """
     for key in (vary or {}).keys() & settings.keys():
         raise InputError(f"{key} is both set and varied")
     if workers is not None and not (isinstance(workers, int) and 1 <= workers <= 1024):
         raise InputError(f"workers: should be from 1 to 1024, not {quoted(workers)}")
     tables = ["agents"] * per_agent + ["rounds"] * per_round
-    plan = make_plan(load_scenario(scenario, **settings), vary, mechanisms, runs, tables)
+    strategies = Strategies(buyer_class, seller_class)
+    plan = make_plan(
+        load_scenario(scenario, **settings), vary, mechanisms, runs, tables, strategies
+    )
     if output is not None:
         return _carry_out(Store(Path(output), plan), workers, scheduler, progress)
     scratch = Path(tempfile.mkdtemp(prefix="spectrum-market-"))

@@ -7,11 +7,9 @@ from typing import Any, NamedTuple
 
 import mesa
 
-from ..market.errors import InputError
 from ..market.outcome import Outcome
 from ..mechanisms.machinery.stopping import check_ctrl_c, heeding_ctrl_c
-from ..mechanisms.registry import built_in
-from ..model.spectrum_model import SpectrumModel
+from ..mechanisms.user_code import cause_of
 from ..model.trial_model import TrialModel
 from .plan import Plan
 
@@ -26,7 +24,12 @@ class _PlannedTrial(TrialModel):
 
     def __init__(self, plan: Plan, index: int, rng: Any = None) -> None:
         self._plan, self._head = plan, plan.trial(index)
-        super().__init__(plan.scenario, **self._head)
+        mechanism, classes = plan.mechanisms[self._head["mechanism"]], plan.strategies
+        arguments = self._head | {"mechanism": mechanism}
+        super().__init__(
+            plan.scenario, buyer_class=classes.buyer, seller_class=classes.seller, **arguments
+        )
+        self._needs_rounds = "rounds" in plan.tables and mechanism.has_rounds
         self.record = ""
         self.datacollector = mesa.DataCollector({"record": "record"})
 
@@ -36,17 +39,19 @@ class _PlannedTrial(TrialModel):
             tables = {"rows": [self.row], **dict(self._extra_tables())}
         except Exception as error:
             check_ctrl_c()
-            cause = str(error) if isinstance(error, InputError) else repr(error)
-            tables = _failure(cause)
+            tables = _failure(cause_of(error))
         self.record = _record(self._head, tables)
 
     def _extra_tables(self) -> Iterator[tuple[str, list[dict[str, Any]]]]:
         if "agents" in self._plan.tables:
-            yield "agents", list(_agent_rows(self.result.outcome))
-        if "rounds" in self._plan.tables and built_in(self.mechanism).has_rounds:
-            model = SpectrumModel(self._loaded, mechanism=self.mechanism, record_agents=False)
-            model.run_model()
-            yield "rounds", model.rounds_frame().to_dict("records")
+            classes = self.result.classes.items()
+            labels = {(one.kind, name): label for label, one in classes for name in one.members}
+            rows = list(_agent_rows(self.result.outcome))
+            for row in rows if labels else ():
+                row["class"] = labels.get((row["kind"], row["name"]), row["kind"].title())
+            yield "agents", rows
+        if self._needs_rounds:
+            yield "rounds", self._played.rounds_frame().to_dict("records")
 
 
 def run_trials(plan: Plan, indices: Sequence[int]) -> Batch:

@@ -1,5 +1,6 @@
 """The audit of an outcome against the paper's Definitions 2 to 4."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -14,6 +15,7 @@ from .market import Market
 from .outcome import Outcome
 from .ties import TIE
 from .valuations import Valuations
+from .wording import amount, counted
 
 # Shares, unlike amounts, give the same verdict in any unit of money. See `_negligible`.
 _SHARE_OF_LEAST_DIFFERENCE = 1e-6
@@ -38,6 +40,18 @@ class Witness:
     bundle: list[str]
     entry_prices: dict[str, float]  # for each channel of the bundle
     displaces: dict[str, list[str]]  # for each channel of the bundle, the holders who must go
+
+    @property
+    def deviation(self) -> str:
+        """What she would rather take, in words."""
+        if not self.bundle:
+            return "nothing"
+        noun = "channel" if len(self.bundle) == 1 else "channels"
+        displaced = dict.fromkeys(name for names in self.displaces.values() for name in names)
+        return (
+            f"{noun} {', '.join(self.bundle)} for {amount(sum(self.entry_prices.values()))}, "
+            f"displacing {', '.join(displaced) or 'nobody'}"
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -82,6 +96,21 @@ class Audit:
         """One for each blocking buyer, largest regret first."""
         by_regret = np.argsort(-self._regrets, kind="stable")[: self.blocking_buyers]
         return [self._witness(buyer) for buyer in by_regret.tolist()]
+
+    @property
+    def verdict(self) -> str:
+        if self.stable:
+            return "Stable: no buyer is in a blocking pair."
+        return (
+            f"Not stable: {self.blocking_buyers:,} of {counted(len(self._regrets), 'buyer')} in a "
+            f"blocking pair; largest regret {amount(self.max_regret)}."
+        )
+
+    def witness_table(self, most: int) -> tuple[Sequence[str], list[Sequence[str]]]:
+        """A header, and a row in words for each of the largest regrets."""
+        return ("Blocking", "Regret", "She would rather take"), [
+            (one.buyer, amount(one.regret), one.deviation) for one in self.witnesses[:most]
+        ]
 
     def figures(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in STABILITY_TYPES}

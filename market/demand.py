@@ -77,6 +77,17 @@ def demand(
 
 
 @inner_kernel
+def best_bid(valuations: Valuations, buyer: int, prices: Floats) -> int:
+    """Her first bid with the most utility, if that is above 0; else -1. Prices may be infinite."""
+    winner, best = -1, 0.0
+    for bid in range(valuations.bid_starts[buyer], valuations.bid_starts[buyer + 1]):
+        utility = _utility(valuations, bid, prices)
+        if utility > best:
+            winner, best = bid, utility
+    return winner
+
+
+@inner_kernel
 def _best_on_shortlist(
     shortlists: Shortlists, row: int, prices: Floats
 ) -> tuple[int, float, float]:

@@ -1,17 +1,21 @@
 """A market: its buyers and channels, their values and conflicts, and the sellers' reserves."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from itertools import pairwise
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from .arrays import Floats
+from .demand import best_bid
 from .errors import InputError, unknown
+from .html_tables import html_block, html_table
 from .interference import Interference
 from .limits import MAX_CONFLICTS, Limits, check_limit
 from .valuations import Valuations, value_of
+from .wording import amount
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -19,6 +23,11 @@ if TYPE_CHECKING:
 PAPER_AREA = 2000.0
 
 Bounds = tuple[float, float, float, float]
+
+
+class Bid(NamedTuple):
+    channels: tuple[str, ...]
+    value: float
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,6 +82,45 @@ class Market:
         held[self.channel_indices(channels)] = True
         return value_of(self.valuations, self.buyer_index(buyer), held)
 
+    def bids(self, buyer: str) -> list[Bid]:
+        """Her bids, each with `channels` and `value`. She wins one at most, unless additive."""
+        index, valuations = self.buyer_index(buyer), self.valuations
+        own = slice(*valuations.bid_starts[index : index + 2])
+        bundles, values = valuations.bid_bundles[own].tolist(), valuations.bid_values[own].tolist()
+        return [
+            Bid(self._bundles[bundle], value) for bundle, value in zip(bundles, values, strict=True)
+        ]
+
+    def is_additive(self, buyer: str) -> bool:
+        """Whether her bids are on single channels, and add up."""
+        return bool(self.valuations.additive[self.buyer_index(buyer)])
+
+    def reserve(self, channel: str) -> float:
+        return self.reserves.item(self.channel_index(channel))
+
+    def rivals(self, buyer: str, channel: str) -> frozenset[str]:
+        """The buyers with whom she cannot share the channel."""
+        if (known := self._rivals.get((buyer, channel))) is None:
+            index = self.channel_index(channel)
+            rivals = self.interference.rivals(index, self.buyer_index(buyer)).tolist()
+            known = frozenset(self.buyers[rival] for rival in rivals)
+            if not self.interference.exclusive[index]:  # those would take buyers squared
+                self._rivals[buyer, channel] = known
+        return known
+
+    def best_bundle(self, buyer: str, prices: Mapping[str, float]) -> tuple[str, ...]:
+        """What gains her most at these prices; nothing, unless that is more than 0.
+
+        A channel with no price is not on offer. A tie goes to the earlier of her bids.
+        """
+        index, costs = self.buyer_index(buyer), np.full(len(self.channels), np.inf)
+        costs[self.channel_indices(prices)] = list(prices.values())
+        if self.valuations.additive[index]:
+            singles = ((channel, value) for (channel,), value in self.bids(buyer))
+            return tuple(one for one, value in singles if value > prices.get(one, np.inf))
+        bid = best_bid(self.valuations, index, costs)
+        return () if bid < 0 else self._bundles[self.valuations.bid_bundles[bid]]
+
     def conflict_graph(self, channel: str) -> "nx.Graph":
         """The channel's interference graph, with every buyer as a node."""
         import networkx as nx
@@ -87,6 +135,40 @@ class Market:
         pairs = self.interference.pairs(index).tolist()
         graph.add_edges_from((self.buyers[one], self.buyers[other]) for one, other in pairs)
         return graph
+
+    def _repr_html_(self) -> str:
+        def channel(index: int) -> list[str]:
+            everyone, reach = self.interference.exclusive[index], self.ranges[index]
+            conflicts = "everyone" if everyone else f"{self.interference.conflict_count(index):,}"
+            figures = amount(self.reserves[index]), "-" if np.isnan(reach) else f"{reach:,.0f}"
+            return [self.channels[index], self.owners[index], *figures, conflicts]
+
+        def buyer(name: str) -> list[str]:
+            bids = self.bids(name)
+            best = max(bids, key=lambda bid: bid.value, default=Bid(("-",), 0.0))
+            count = f"{len(bids):,}" + ", which add up" * self.is_additive(name)
+            return [name, count, ", ".join(best.channels), amount(best.value)]
+
+        return html_block(
+            repr(self).strip("<>"),
+            html_table(
+                ("Channel", "Seller", "Reserve", "Range, m", "Conflicts"),
+                map(channel, range(len(self.channels))),
+            ),
+            html_table(("Buyer", "Bids", "Highest bid on", "Value"), map(buyer, self.buyers)),
+        )
+
+    @cached_property
+    def _bundles(self) -> list[tuple[str, ...]]:
+        names = [self.channels[channel] for channel in self.valuations.bundle_channels.tolist()]
+        return [
+            tuple(names[first:end])
+            for first, end in pairwise(self.valuations.bundle_starts.tolist())
+        ]
+
+    @cached_property
+    def _rivals(self) -> dict[tuple[str, str], frozenset[str]]:
+        return {}
 
     @cached_property
     def _buyer_indices(self) -> dict[str, int]:

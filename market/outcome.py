@@ -1,6 +1,6 @@
 """Who ends up holding what, at which payments, and the paper's four metrics of that."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Real
@@ -10,9 +10,11 @@ import numpy as np
 
 from .arrays import Flags, Floats
 from .errors import InputError, located, quoted
+from .html_tables import html_block, html_table
 from .limits import MAX_MONEY
 from .market import Market
 from .valuations import values_of_holdings
+from .wording import amount
 
 METRICS = ("social_welfare", "mean_buyer_utility", "total_payment", "channel_utilization")
 
@@ -36,7 +38,9 @@ class Outcome:
 
     @classmethod
     def from_allocation(cls, market: Market, allocation: Iterable[Mapping[str, Any]]) -> "Outcome":
-        """An outcome from rows with the keys `buyer`, `channel` and `payment`."""
+        """An outcome from rows with the keys `buyer`, `channel` and `payment`, or such a frame."""
+        if hasattr(allocation, "to_dict"):
+            allocation = allocation.to_dict("records")
         holds = np.zeros((len(market.channels), len(market.buyers)), dtype=np.bool_)
         payments = np.zeros(holds.shape)
         for number, trade in enumerate(allocation):
@@ -52,6 +56,22 @@ class Outcome:
     def __repr__(self) -> str:
         state = "" if self.converged else ", not converged"
         return f"<Outcome: {self.holds.sum()} trades{state}>"
+
+    def _repr_html_(self) -> str:
+        return html_block(repr(self).strip("<>"), html_table(*self.holdings_table()))
+
+    def holdings_table(self) -> tuple[Sequence[str], Iterator[Sequence[str]]]:
+        """A header, and a row in words for each buyer."""
+        paid = self.payments.sum(axis=0)
+        return ("Buyer", "Holds", "Pays", "Utility"), (
+            (
+                name,
+                ", ".join(self.held_by(j)) or "-",
+                amount(paid[j]),
+                amount(self.utilities[j], beside=paid[j]),
+            )
+            for j, name in enumerate(self.market.buyers)
+        )
 
     @property
     def allocation(self) -> list[Trade]:

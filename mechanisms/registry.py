@@ -40,6 +40,7 @@ class Mechanism:
     needs_centre: bool = True
     truthful: str = "no"  # whether honesty is a buyer's best strategy
     sets_payments: bool = True  # or else winners pay only the reserve
+    rules: str = ""  # the settings that govern it, for a summary
 
     @property
     def has_rounds(self) -> bool:
@@ -67,6 +68,7 @@ _DECLARED = (
         "the paper's Algorithm 1",
         source="Chen, Lin, Cao, Chen and Li",
         needs_centre=False,
+        rules="step {step:g}, {seller_rule} sellers",
     ),
     Mechanism(
         "auction",

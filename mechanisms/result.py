@@ -1,14 +1,20 @@
 """An audited outcome: what every way of running a market returns."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..market.assumptions import Assumptions, check_assumptions
 from ..market.audit import STABILITY_TYPES, Audit, audit
+from ..market.html_tables import html_block, html_table, html_text
 from ..market.outcome import METRICS, Outcome
-from ..market.wording import amount
+from ..market.wording import amount, counted
 from .machinery.programs.precision import TOO_FINE
+from .registry import MECHANISMS
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 RESULT_FORMAT = 1
 
@@ -21,6 +27,17 @@ ROW_TYPES: dict[str, type] = {
     **STABILITY_TYPES,
     "unsold_channels": int,
 }
+CLASS_FIGURES = ("utility", "gain")
+
+
+@dataclass(frozen=True)
+class ClassResult:
+    """How the agents of one class did. The means are None if the class has no members."""
+
+    kind: str
+    members: tuple[str, ...]
+    utility: float | None
+    gain: float | None  # over what the same agents get when everyone plays straightforwardly
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +45,7 @@ class Result:
     mechanism: str
     seed: int
     outcome: Outcome
+    classes: Mapping[str, ClassResult] = field(default_factory=dict, repr=False)
 
     @property
     def converged(self) -> bool:
@@ -57,6 +75,8 @@ class Result:
     @property
     def shortfall(self) -> str:
         """Why a result that has not converged is provisional."""
+        if not self.solver and (self.mechanism not in MECHANISMS or not self.rounds):
+            return "the outcome is marked as not converged"
         if self.solver.get("within_precision") is False:
             return f"not proven optimal: {TOO_FINE}"
         if self.solver.get("proven_optimal"):
@@ -80,15 +100,21 @@ class Result:
         return self.audit.figures()
 
     def to_row(self) -> dict[str, Any]:
-        """The columns of `ROW_TYPES`."""
+        """The columns of `ROW_TYPES`, and the `CLASS_FIGURES` of each class."""
         heading = {
             name: getattr(self, name) for name in ("seed", "mechanism", "converged", "rounds")
         }
         unsold = int((~self.outcome.holds.any(axis=1)).sum())
-        return {**heading, **self.metrics, **self.stability, "unsold_channels": unsold}
+        by_class = {
+            f"{figure}_{name}": getattr(one, figure)
+            for name, one in self.classes.items()
+            for figure in CLASS_FIGURES
+        }
+        return {**heading, **self.metrics, **self.stability, "unsold_channels": unsold, **by_class}
 
     def to_dict(self) -> dict[str, Any]:
         """What `spectrum-market run --json` prints."""
+        classes = {name: asdict(one) for name, one in self.classes.items()}
         return {
             "format": RESULT_FORMAT,
             "mechanism": self.mechanism,
@@ -104,4 +130,43 @@ class Result:
             "stability": self.audit.in_full(),
             "solver": self.solver,
             "assumptions": asdict(self.assumptions),
+            **({"classes": classes} if classes else {}),
         }
+
+    def class_table(self) -> tuple[Sequence[str], list[Sequence[str]]]:
+        """A header, and a row in words for each class that has members."""
+        welfare = self.metrics["social_welfare"]
+        return ("Class", "Agents", "Mean utility", "Gain over all straightforward"), [
+            (
+                name,
+                counted(len(one.members), one.kind),
+                amount(one.utility, welfare),
+                amount(one.gain, welfare),
+            )
+            for name, one in self.classes.items()
+            if one.utility is not None and one.gain is not None
+        ]
+
+    def plot(self, channel: str | None = None, *, ax: "Axes | None" = None) -> "Axes":
+        """A map of who holds what and who blocks: all channels, or one with its conflicts."""
+        from ..display.outcome_map import draw_outcome
+
+        return draw_outcome(self.audit, self.mechanism, channel, ax)
+
+    def _repr_html_(self) -> str:
+        ending = f", in {counted(self.rounds, 'round')}" * bool(self.rounds)
+        metrics = self.worded_metrics()
+        remarks = [f"Not converged: {self.shortfall}."] * (not self.converged) + [
+            self.audit.verdict
+        ]
+        remarks += [f"Not individually rational: {one}." for one in self.audit.violations[:3]]
+        return html_block(
+            f"{self.mechanism}, seed {self.seed}{ending}",
+            html_table(
+                [name.replace("_", " ").capitalize() for name in metrics], [[*metrics.values()]]
+            ),
+            html_table(*self.class_table()),
+            *map(html_text, remarks),
+            html_table(*self.audit.witness_table(4), most=3),
+            html_table(*self.outcome.holdings_table()),
+        )

@@ -43,6 +43,7 @@ class RoundCollector(DataCollector):
         self._stages = [(1, book.stage)]
         self._places = np.arange(len(book.market.buyers)), np.arange(len(book.market.channels))
         self._held_before = book.held.copy()
+        self.keeps_offers = True
         self._figures: dict[str, float] = {}
         super().__init__(
             # With the seed in each row, any run of a batch can be repeated.
@@ -72,7 +73,8 @@ class RoundCollector(DataCollector):
             # Older versions of batch_run pair the k-th collection, counted from 0, with the agent
             # records of step k, counted from 1, which would be a round out of date.
             self._agent_records[book.round - 1] = self._agent_records.pop(model.steps)
-        self.add_table_row("offers", self._offers(book))
+        if self.keeps_offers:
+            self.add_table_row("offers", self._offers(book))
 
     def rounds_frame(self) -> pd.DataFrame:
         return self.get_model_vars_dataframe().drop(columns="seed")

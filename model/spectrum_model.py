@@ -1,31 +1,30 @@
 """A process in rounds, by default the paper's Algorithm 1, as a Mesa model."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypeVar
+from collections.abc import Callable
+from typing import Any
 
 import pandas as pd
 
 from ..agents.buyer import Buyer
 from ..agents.seller import Seller
-from ..agents.trader import Trader
-from ..display.recording import record_rounds
-from ..market.errors import InputError, unknown
-from ..mechanisms.registry import DEFAULT_MECHANISM, built_in
+from ..display.recording import PLAYER_LIMITS, record_rounds
+from ..display.standalone import InlinePlayer, standalone_page
+from ..mechanisms.own import declared
+from ..mechanisms.registry import DEFAULT_MECHANISM
 from ..mechanisms.result import Result
 from ..scenarios.loading import ScenarioSource
 from .collector import RoundCollector
 from .open_market import OpenMarket
 from .seeding import seeded_scenario
-
-Kind = TypeVar("Kind", bound=Trader)
-AgentMaker = Callable[[Any, str], Kind]
+from .strategies import Classes, Strategies
 
 
 class SpectrumModel(OpenMarket):
     """Buyers and sellers on a continuous space. One step is one round.
 
     `scenario`, `sites` and the settings are those of `load_scenario`. `buyer_class` and
-    `seller_class` take a subclass for everyone, or a dict of subclasses by id.
+    `seller_class` take a subclass for everyone, a dict of subclasses by id, or a dict of
+    shares by subclass. `mechanism` is any that is played in rounds.
 
     The seed is the `seed` setting, else Mesa's `rng`, else the scenario's own, else a fresh one,
     as is usual in Mesa. Without `record_agents`, `mesa.batch_run` gives one row a round.
@@ -36,18 +35,22 @@ class SpectrumModel(OpenMarket):
         scenario: ScenarioSource = "paper",
         *,
         mechanism: str = DEFAULT_MECHANISM,
-        buyer_class: AgentMaker[Buyer] | Mapping[str, AgentMaker[Buyer]] = Buyer,
-        seller_class: AgentMaker[Seller] | Mapping[str, AgentMaker[Seller]] = Seller,
+        buyer_class: Classes | None = Buyer,
+        seller_class: Classes | None = Seller,
         record_agents: bool = True,
         rng: Any = None,
         **kwargs: Any,  # the settings; Mesa's SolaraViz insists on this name
     ) -> None:
         loaded = seeded_scenario(scenario, kwargs, rng)
-        super().__init__(built_in(mechanism).open_book(loaded.market, loaded.settings))
-        self.mechanism, self.settings, market = mechanism, loaded.settings, loaded.market
+        super().__init__(declared(mechanism).open_book(loaded.market, loaded.settings))
+        self.mechanism, self.settings, self._title = mechanism, loaded.settings, loaded.name
+        strategies = Strategies(buyer_class, seller_class)
         with self._holding_the_market():
-            self._populate(market.buyers, buyer_class, Buyer)
-            self._populate(market.sellers, seller_class, Seller)
+            for kind in ("buyer", "seller"):
+                for name, maker in strategies.assigned(
+                    kind, self.market, self.settings.seed
+                ).items():
+                    maker(self, name)
         self.datacollector = RoundCollector(self._book, record_agents)
         self.running = True
 
@@ -97,22 +100,28 @@ class SpectrumModel(OpenMarket):
             "offers": self.offers_frame,
         }
 
-    def _recording(self, title: str, **extras: Any) -> str:
-        """The run so far, for the player."""
-        record, audit = self.datacollector.record(), self.result().audit
-        return record_rounds(title, self.mechanism, audit, self.settings, record, **extras)
+    def plot(self) -> Any:
+        """Welfare, refusals and total regret by round. Returns the matplotlib axes of each."""
+        from ..display.convergence import draw_convergence
 
-    def _populate(
-        self,
-        names: Sequence[str],
-        chosen: AgentMaker[Kind] | Mapping[str, AgentMaker[Kind]],
-        default: type[Kind],
-    ) -> None:
-        makers = chosen if isinstance(chosen, Mapping) else dict.fromkeys(names, chosen)
-        for stranger in sorted(makers.keys() - set(names), key=str):
-            raise InputError(f"{default.kind}_class: {unknown(default.kind, stranger, names)}")
-        for name in names:
-            makers.get(name, default)(self, name)
+        collector = self.datacollector
+        record = collector.record() if collector.is_of_one_market else None
+        return draw_convergence(self.rounds_frame(), record, self.mechanism)
+
+    def player(self, height: int = 620) -> InlinePlayer:
+        """The dashboard's player, with the rounds so far, for a notebook. It needs no network."""
+        page = standalone_page(self._title, self.settings.seed, self._recording(self._title))
+        return InlinePlayer(page, int(height))
+
+    def _recording(self, title: str, **extras: Any) -> str:
+        """The run so far, for the player, which must not give our reasons for users' agents."""
+        self.market.check_within(PLAYER_LIMITS)
+        own = {
+            "ownBuyers": [one._index for one in self.buyers if type(one) is not Buyer],
+            "ownSellers": [one.name for one in self.sellers if type(one) is not Seller],
+        }
+        record, audit = self.datacollector.record(), self.result().audit
+        return record_rounds(title, self.mechanism, audit, self.settings, record, **own, **extras)
 
     def _have(self, side: str, action: str) -> None:
         with self._holding_the_market():

@@ -4,34 +4,57 @@ from typing import Any
 
 from mesa import DataCollector
 
-from ..mechanisms.registry import DEFAULT_MECHANISM, built_in
-from ..mechanisms.result import ROW_TYPES
+from ..mechanisms.own import MechanismSource, declared
+from ..mechanisms.registry import DEFAULT_MECHANISM
+from ..mechanisms.result import CLASS_FIGURES, ROW_TYPES
 from ..mechanisms.running import run_mechanism
 from ..scenarios.loading import ScenarioSource
 from .market_model import MarketModel
+from .playing import play
 from .seeding import seeded_scenario
+from .spectrum_model import SpectrumModel
+from .strategies import Classes, Strategies
+
+
+def class_columns(strategies: Strategies) -> list[str]:
+    return [f"{figure}_{label}" for label in strategies.labels() for figure in CLASS_FIGURES]
+
+
+def row_types(strategies: Strategies) -> dict[str, type]:
+    return ROW_TYPES | dict.fromkeys(class_columns(strategies), float)
 
 
 class TrialModel(MarketModel):
-    """Its only step runs any mechanism to its end, on the compiled path, and collects one row.
+    """Its only step runs any mechanism to its end and collects one row.
 
     The arguments are those of `run`, and the seed is chosen as in `SpectrumModel`.
     """
 
+    _needs_rounds = False
+    _played: SpectrumModel
+
     def __init__(
         self,
         scenario: ScenarioSource = "paper",
-        mechanism: str = DEFAULT_MECHANISM,
+        mechanism: MechanismSource = DEFAULT_MECHANISM,
         *,
+        buyer_class: Classes | None = None,
+        seller_class: Classes | None = None,
         rng: Any = None,
         **kwargs: Any,  # the settings; Mesa's SolaraViz insists on this name
     ) -> None:
         self._loaded = seeded_scenario(scenario, kwargs, rng)
         super().__init__(rng=self._loaded.settings.seed)
-        self.mechanism = built_in(mechanism).name
+        self._mechanism, self._strategies = (
+            declared(mechanism),
+            Strategies(buyer_class, seller_class),
+        )
+        self.mechanism = self._mechanism.name
         self.running: bool = True
         self.row: dict[str, Any] = {}
-        self.datacollector = DataCollector({name: [self._figure, [name]] for name in ROW_TYPES})
+        self.datacollector = DataCollector(
+            {name: [self._figure, [name]] for name in row_types(self._strategies)}
+        )
 
     def step(self) -> None:
         if self.running:
@@ -43,5 +66,8 @@ class TrialModel(MarketModel):
         return self.row.get(name)
 
     def _play(self) -> None:
-        self.result = run_mechanism(self.mechanism, self._loaded.market, self._loaded.settings)
+        if self._strategies or self._needs_rounds:
+            self._played, self.result = play(self._loaded, self._mechanism, self._strategies)
+        else:
+            self.result = run_mechanism(self._mechanism, self._loaded.market, self._loaded.settings)
         self.row.update(self.result.to_row())

@@ -8,9 +8,8 @@ import threading
 import warnings
 import webbrowser
 from collections.abc import Callable
-from pathlib import Path
+from importlib.resources import files
 
-from .. import display
 from ..market.errors import InputError
 
 # Solara reads these when it is imported.
@@ -45,7 +44,7 @@ def configure_solara() -> None:
     from solara.server import cdn_helper, settings
 
     settings.assets.extra_locations = [
-        str(Path(home).parent / "assets") for home in (__file__, display.__file__)
+        str(files(f"spectrum_market.{home}") / "assets") for home in ("server", "display")
     ]
     # Solara would fetch any file that its installed assets lack from the internet.
     cdn_helper.fetch_from_cdn = _stay_offline

@@ -39,6 +39,7 @@ def check_commands(text, language, command):
 @pytest.mark.parametrize("page", list(filter(blocks_of, PAGES)), ids=lambda page: page.name)
 def test_examples(page, command, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
     names = {"__name__": "__main__"}
     for file_name, _, text in blocks_of(page):
         if file_name:
@@ -88,7 +89,15 @@ def test_the_notebook_runs(tmp_path):
     outputs = [
         output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])
     ]
-    assert sum("image/png" in output for output in outputs) == 2
+    assert sum("image/png" in output for output in outputs) == 3
+    assert sum("<iframe" in output.get("text/html", "") for output in outputs) == 1
+    assert not any(
+        output.output_type == "stream"
+        for cell in notebook.cells
+        for output in cell.get("outputs", [])
+    )
+    # Two workers ran a function that exists only in the kernel.
+    assert "first_come</td><td>20</td>" in outputs[-2]["text/html"]
     mean = sum(run(seed=seed).metrics["social_welfare"] for seed in range(20)) / 20
     assert f"{mean:.6f}" in outputs[-1]["text/plain"]
 

@@ -7,8 +7,10 @@ from typing import Annotated
 import typer
 
 from spectrum_market.market.errors import InputError
+from spectrum_market.mechanisms.user_code import users_traceback
 
 from . import (
+    audit,
     compare,
     dashboard,
     export,
@@ -19,7 +21,7 @@ from . import (
     scenarios,
     sweep,
 )
-from .options import EXIT_BAD_INPUT
+from .options import EXIT_BAD_INPUT, EXIT_OWN_CODE_FAILED
 
 app = typer.Typer(
     help="Simulate and audit markets for reusable radio spectrum. Try: spectrum-market run toy",
@@ -32,6 +34,7 @@ app = typer.Typer(
 app.command("run")(run.run)
 app.command("dashboard")(dashboard.dashboard)
 app.command("compare")(compare.compare)
+app.command("audit")(audit.audit)
 app.command("sweep")(sweep.sweep)
 app.command("reproduce")(reproduce.reproduce)
 app.command("export")(export.export)
@@ -63,6 +66,11 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="spectrum-market")
-    except InputError as error:
+    except Exception as error:
+        if traceback := users_traceback(error):
+            print(traceback, end="", file=sys.stderr)
+            sys.exit(EXIT_OWN_CODE_FAILED)
+        if not isinstance(error, InputError):
+            raise
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(EXIT_BAD_INPUT)

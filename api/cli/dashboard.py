@@ -8,6 +8,7 @@ import typer
 
 from spectrum_market.market.errors import located
 
+from .own_code import MECHANISM_HELP, open_mechanisms
 from .scenario_arguments import ScenarioArguments, takes_scenario
 
 
@@ -22,6 +23,10 @@ def dashboard(
     lessons: Annotated[
         list[Path] | None,
         typer.Option("--lesson", metavar="FILE", help="Add a lesson of your own; may be repeated."),
+    ] = None,
+    mechanism: Annotated[
+        list[str] | None,
+        typer.Option(metavar="A,B", help=f"Open on the first, and offer all: {MECHANISM_HELP}"),
     ] = None,
 ) -> None:
     """Watch a market converge in the browser. It needs no internet."""
@@ -41,6 +46,9 @@ def dashboard(
         else:
             name = (asked.sites or Path(asked.source)).name
             CATALOGUE.scenarios[name], CATALOGUE.start = scenario, Link(name)
+        if chosen := open_mechanisms(mechanism or []):
+            CATALOGUE.mechanisms |= {one.name: one for one in chosen}
+            CATALOGUE.first_mechanism = chosen[0].name
         for path in lessons or []:
             with located(path):
                 file = read_file(path)

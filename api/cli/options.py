@@ -10,6 +10,7 @@ import typer
 
 from spectrum_market.market.errors import InputError, quoted
 
+EXIT_OWN_CODE_FAILED = 1
 EXIT_BAD_INPUT = 2
 EXIT_NOT_CONVERGED = 3
 EXIT_INTERRUPTED = 130
@@ -21,6 +22,13 @@ SeedOption = Annotated[
     ),
 ]
 OutputFile = Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="Where to write.")]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print it all as JSON, and nothing else.")]
+PlotOption = Annotated[
+    Path | None, typer.Option("--plot", metavar="FILE", help="Save the map as .png, .svg or .pdf.")
+]
+PlotChannelOption = Annotated[
+    str | None, typer.Option("--plot-channel", metavar="ID", help="Plot this channel alone.")
+]
 EncodingOption = Annotated[
     str | None,
     typer.Option("--encoding", metavar="NAME", help="The file's code page, such as cp1250."),

@@ -1,18 +1,29 @@
 """`spectrum-market run`."""
 
-import json
+import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from spectrum_market.market.errors import InputError
-from spectrum_market.mechanisms.registry import DEFAULT_MECHANISM, MECHANISMS, built_in
+from spectrum_market.mechanisms.registry import DEFAULT_MECHANISM
 
 from .options import (
     EXIT_NOT_CONVERGED,
+    JsonOption,
+    PlotChannelOption,
+    PlotOption,
     protect_inputs,
     tell,
+)
+from .own_code import (
+    MECHANISM_HELP,
+    BuyerClassOption,
+    SellerClassOption,
+    open_mechanisms,
+    open_strategies,
 )
 from .scenario_arguments import ScenarioArguments, takes_scenario
 
@@ -21,11 +32,9 @@ from .scenario_arguments import ScenarioArguments, takes_scenario
 def run(
     asked: ScenarioArguments,
     mechanism: Annotated[
-        str, typer.Option(metavar="NAME", help=f"One of: {', '.join(MECHANISMS)}.")
+        str, typer.Option(metavar="NAME", help=MECHANISM_HELP)
     ] = DEFAULT_MECHANISM,
-    as_json: Annotated[
-        bool, typer.Option("--json", help="Print the whole result as JSON, and nothing else.")
-    ] = False,
+    as_json: JsonOption = False,
     tables: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="Write rounds.csv, agents.csv and offers.csv there."),
@@ -34,6 +43,10 @@ def run(
         Path | None,
         typer.Option(metavar="FILE", help="Save the run as one page that plays with no server."),
     ] = None,
+    plot: PlotOption = None,
+    plot_channel: PlotChannelOption = None,
+    buyer_class: BuyerClassOption = None,
+    seller_class: SellerClassOption = None,
 ) -> None:
     """Run one market and audit its outcome.
 
@@ -41,29 +54,34 @@ def run(
     """
     from spectrum_market.mechanisms.running import run_mechanism
 
-    from .round_tables import write_round_tables
-    from .summary import print_summary
+    from .saving import check_plot, save_page, save_plot, save_round_tables
+    from .summary import describe_run, report
     from .terminal import spinner
 
-    if tables is not None and not built_in(mechanism).has_rounds:
-        raise InputError(f"--tables is for mechanisms in rounds; {mechanism} has none")
-    if html is not None:
-        protect_inputs(html, [Path(asked.source), asked.sites])
-    scenario = asked.open()
-    with spinner() as progress:
-        result = run_mechanism(mechanism, scenario.market, scenario.settings, progress)
-    if as_json:
-        tell(*scenario.notes)
-        print(json.dumps(result.to_dict()))
-    else:
-        print_summary(scenario, result)
-    if tables is not None:
-        tell(f"Wrote {', '.join(map(str, write_round_tables(scenario, result, tables)))}")
-    if html is not None:
-        from .saved_page import save_page
+    chosen, *others = open_mechanisms([mechanism])
+    if others:
+        raise InputError("run takes one mechanism; for several, use 'compare'")
+    if tables is not None and not chosen.has_rounds:
+        raise InputError(f"--tables is for mechanisms in rounds; {chosen.name} has none")
+    for output in filter(None, (html, plot)):
+        protect_inputs(output, [Path(asked.source), asked.sites])
+    scenario, model = asked.open(), None
+    check_plot(plot, plot_channel, scenario)
+    with spinner() as progress, redirect_stdout(sys.stderr):  # her own code may print
+        if buyer_class or seller_class:
+            from spectrum_market.model.playing import play
 
-        save_page(scenario, result, html)
-        tell(f"Wrote {html}")
+            strategies = open_strategies(buyer_class, seller_class)
+            model, result = play(scenario, chosen, strategies, progress, bool(tables or html))
+        else:
+            result = run_mechanism(chosen, scenario.market, scenario.settings, progress)
+    report(scenario, result, describe_run(scenario, chosen, result), as_json)
+    if tables is not None:
+        save_round_tables(scenario, result, model, tables)
+    if html is not None:
+        save_page(scenario, chosen, result, model, html)
+    if plot is not None:
+        save_plot(result, plot_channel, plot)
     if not result.converged:
         tell(f"Not converged: {result.shortfall}.")
         raise typer.Exit(EXIT_NOT_CONVERGED)

@@ -28,12 +28,7 @@ Command = Callable[..., None]
 
 @dataclass(frozen=True)
 class ScenarioArguments:
-    source: Annotated[
-        str,
-        typer.Argument(
-            metavar="SCENARIO", help="A bundled name, a scenario TOML or a market JSON."
-        ),
-    ]
+    source: str
     seed: SeedOption = None
     assignments: Annotated[
         list[str] | None,
@@ -91,7 +86,9 @@ class ScenarioArguments:
         return None
 
 
-def takes_scenario(default: str | None = None) -> Callable[[Command], Command]:
+def takes_scenario(
+    default: str | None = None, metavar: str = "SCENARIO"
+) -> Callable[[Command], Command]:
     """Show Typer the fields of `ScenarioArguments` in place of a command's first parameter."""
     shared = inspect.signature(ScenarioArguments).parameters
 
@@ -104,7 +101,13 @@ def takes_scenario(default: str | None = None) -> Callable[[Command], Command]:
 
         source, *options = shared.values()
         own = list(inspect.signature(command).parameters.values())[1:]
-        parameters = [source.replace(default=default or source.empty), *own, *options]
+        argument = typer.Argument(
+            metavar=metavar, help="A bundled name, a scenario TOML or a market JSON."
+        )
+        source = source.replace(
+            default=default or source.empty, annotation=Annotated[str, argument]
+        )
+        parameters = [source, *own, *options]
         signature = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in parameters])
         expanded.__annotations__ = {p.name: p.annotation for p in parameters}
         expanded.__signature__ = signature  # type: ignore[attr-defined]

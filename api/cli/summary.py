@@ -1,15 +1,18 @@
 """The readable account of one run."""
 
+import json
+
 import numpy as np
 from rich.console import Console
 
-from spectrum_market.market.audit import Audit, Witness
+from spectrum_market.market.audit import Audit
 from spectrum_market.market.outcome import Outcome
 from spectrum_market.market.wording import amount, counted
-from spectrum_market.mechanisms.registry import MECHANISMS
+from spectrum_market.mechanisms.registry import Mechanism
 from spectrum_market.mechanisms.result import Result
 from spectrum_market.scenarios.scenario import Scenario
 
+from .options import tell
 from .terminal import make_console, print_table
 
 _MOST_ROWS = 12
@@ -17,10 +20,17 @@ _MOST_WITNESSES = 3
 _METRIC_UNITS = {"channel_utilization": "buyers per channel"}
 
 
-def print_summary(scenario: Scenario, result: Result) -> None:
+def report(scenario: Scenario, result: Result, ending: list[str], as_json: bool) -> None:
+    """`ending` has the lines that say where the outcome came from."""
+    if as_json:
+        tell(*scenario.notes)
+        print(json.dumps(result.to_dict()))
+        return
     console = make_console()
     print_market(console, scenario)
-    _print_ending(console, scenario, result)
+    console.print(*ending, sep="\n")
+    if not result.converged:
+        console.print(f"NOT CONVERGED: {result.shortfall}.", style="bold red")
     console.print()
     metrics = [
         (name.replace("_", " ").capitalize(), figure, _METRIC_UNITS.get(name, ""))
@@ -29,6 +39,9 @@ def print_summary(scenario: Scenario, result: Result) -> None:
     print_table(console, None, metrics, "lrl")
     _print_buyers(console, result.outcome)
     _print_sellers(console, result.outcome)
+    if result.classes:
+        console.print()
+        print_table(console, *result.class_table(), "lrrr")
     console.print()
     _print_verdict(console, result.audit)
     console.print("\nThe paper's assumptions", style="bold")
@@ -53,21 +66,20 @@ def print_market(console: Console, scenario: Scenario) -> None:
         console.print(note, soft_wrap=True)
 
 
-def _print_ending(console: Console, scenario: Scenario, result: Result) -> None:
-    settings, name = scenario.settings, result.mechanism
-    rules = f", step {settings.step:g}, {settings.seller_rule} sellers" if result.rounds else ""
-    console.print(f"Mechanism {name}: {MECHANISMS[name].summary}{rules}")
+def describe_run(scenario: Scenario, mechanism: Mechanism, result: Result) -> list[str]:
+    settings, solver = scenario.settings, result.solver
+    rules = f", {mechanism.rules.format(**dict(settings))}" * bool(mechanism.rules)
+    lines = [f"Mechanism {mechanism.name}: {mechanism.summary}{rules}"]
     if not result.converged:
-        console.print(f"NOT CONVERGED: {result.shortfall}.", style="bold red")
-    elif result.rounds:
-        console.print(f"Converged in {counted(result.rounds, 'round')}.")
-    elif result.solver.get("proven_optimal"):
-        console.print("Proven optimal: the bound is the welfare and the gap is 0.")
-    elif "moves" in result.solver:
+        return lines
+    if result.rounds:
+        lines.append(f"Converged in {counted(result.rounds, 'round')}.")
+    elif solver.get("proven_optimal"):
+        lines.append("Proven optimal: the bound is the welfare and the gap is 0.")
+    elif "moves" in solver:
         regret = amount(result.audit.total_regret)
-        console.print(
-            f"Searched up to {result.solver['moves']:,} moves; total regret left: {regret}."
-        )
+        lines.append(f"Searched up to {solver['moves']:,} moves; total regret left: {regret}.")
+    return lines
 
 
 def _print_buyers(console: Console, outcome: Outcome) -> None:
@@ -77,16 +89,7 @@ def _print_buyers(console: Console, outcome: Outcome) -> None:
         winners = np.count_nonzero(outcome.holds.any(axis=0))
         console.print(f"  {winners:,} of {len(market.buyers):,} buyers hold a channel.")
         return
-    rows = [
-        (
-            name,
-            ", ".join(outcome.held_by(j)) or "-",
-            amount(outcome.payments[:, j].sum()),
-            amount(outcome.utilities[j], beside=outcome.payments[:, j].sum()),
-        )
-        for j, name in enumerate(market.buyers)
-    ]
-    print_table(console, ("Buyer", "Holds", "Pays", "Utility"), rows, "llrr")
+    print_table(console, *outcome.holdings_table(), "llrr")
 
 
 def _print_sellers(console: Console, outcome: Outcome) -> None:
@@ -106,15 +109,7 @@ def _print_sellers(console: Console, outcome: Outcome) -> None:
 
 
 def _print_verdict(console: Console, audit: Audit) -> None:
-    buyers = counted(len(audit.outcome.market.buyers), "buyer")
-    if audit.stable:
-        console.print("Stable: no buyer is in a blocking pair.", style="bold green")
-    else:
-        console.print(
-            f"Not stable: {audit.blocking_buyers:,} of {buyers} in a blocking pair; "
-            f"largest regret {amount(audit.max_regret)}.",
-            style="bold yellow",
-        )
+    console.print(audit.verdict, style="bold green" if audit.stable else "bold yellow")
     if audit.individually_rational:
         console.print("  The outcome is feasible and individually rational.")
     for violation in audit.violations[:_MOST_WITNESSES]:
@@ -122,21 +117,6 @@ def _print_verdict(console: Console, audit: Audit) -> None:
     if len(audit.violations) > _MOST_WITNESSES:
         console.print(f"  --json lists all {len(audit.violations):,} violations.")
     if audit.witnesses:
-        rows = [
-            (witness.buyer, amount(witness.regret), _deviation(witness))
-            for witness in audit.witnesses[:_MOST_WITNESSES]
-        ]
-        print_table(console, ("Blocking", "Regret", "She would rather take"), rows, "lrl")
+        print_table(console, *audit.witness_table(_MOST_WITNESSES), "lrl")
     if audit.blocking_buyers > _MOST_WITNESSES:
         console.print(f"  --json lists all {audit.blocking_buyers:,}.")
-
-
-def _deviation(witness: Witness) -> str:
-    if not witness.bundle:
-        return "nothing"
-    noun = "channel" if len(witness.bundle) == 1 else "channels"
-    displaced = dict.fromkeys(name for names in witness.displaces.values() for name in names)
-    return (
-        f"{noun} {', '.join(witness.bundle)} for {amount(sum(witness.entry_prices.values()))}, "
-        f"displacing {', '.join(displaced) or 'nobody'}"
-    )

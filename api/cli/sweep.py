@@ -16,19 +16,19 @@ from .options import (
     resumable,
     tell,
 )
+from .own_code import (
+    MECHANISM_HELP,
+    BuyerClassOption,
+    SellerClassOption,
+    open_mechanisms,
+    open_strategies,
+)
 from .scenario_arguments import ScenarioArguments, takes_scenario
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_LINES = 40
-_SHOWN = {
-    "social_welfare": "Welfare",
-    "mean_buyer_utility": "Buyer utility",
-    "total_payment": "Payments",
-    "channel_utilization": "Buyers/channel",
-    "blocking_buyers": "Blocking",
-}
 
 
 @takes_scenario()
@@ -43,7 +43,7 @@ def sweep(
     ] = None,
     mechanism: Annotated[
         list[str] | None,
-        typer.Option(metavar="A,B", help="Mechanisms to cross. Default: matching."),
+        typer.Option(metavar="A,B", help=f"To cross; by default the first of: {MECHANISM_HELP}"),
     ] = None,
     runs: RunsOption = 100,
     per_agent: Annotated[
@@ -54,6 +54,8 @@ def sweep(
     ] = False,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
+    buyer_class: BuyerClassOption = None,
+    seller_class: SellerClassOption = None,
 ) -> None:
     """Run many markets, a row for each. If it is stopped, the same command resumes.
 
@@ -62,15 +64,19 @@ def sweep(
     varied = {key: _split(values) for key, values in parse_assignments("--vary", vary).items()}
     for key in varied.keys() & asked.overrides().keys():
         raise InputError(f"{key} is both set and varied")
+    if "mechanism" in varied and not mechanism:
+        mechanism = varied.pop("mechanism")
     with resumable():
         from spectrum_market.experiments.sweeps import sweep
 
-        scenario = asked.open()
+        scenario, strategies = asked.open(), open_strategies(buyer_class, seller_class)
         tell(*scenario.notes)
         done = sweep(
             scenario,
             varied,
-            mechanisms=[name for names in mechanism or [] for name in _split(names)],
+            mechanisms=open_mechanisms(mechanism or []),
+            buyer_class=strategies.buyer,
+            seller_class=strategies.seller,
             runs=runs,
             output=output,
             per_agent=per_agent,
@@ -95,22 +101,15 @@ def _split(text: str) -> list[str]:
 
 
 def _print_summary(summary: "pd.DataFrame") -> None:
-    from spectrum_market.market.wording import estimate
+    from spectrum_market.experiments.summary import SUMMARY_CAPTION, summary_table
 
     from .terminal import make_console, print_table
 
-    keys = list(summary.columns[: summary.columns.get_loc("runs")])
-    rows = [
-        [
-            *(str(row[key]) for key in keys),
-            f"{row['runs'] - row['failed'] - row['not_converged']:,}",
-            *(estimate(row[name], row[f"{name}_ci95"]) for name in _SHOWN),
-        ]
-        for row in summary.head(_MOST_LINES).to_dict("records")
-    ]
+    header, rows = summary_table(summary.head(_MOST_LINES))
     console = make_console()
-    console.print("Means, with the half-width of their 95% confidence intervals")
-    align = "l" * len(keys) + "r" * (1 + len(_SHOWN))
-    print_table(console, [*keys, "Runs", *_SHOWN.values()], rows, align, whole=True)
+    console.print(SUMMARY_CAPTION)
+    print_table(
+        console, header, rows, ("l" * header.index("Runs")).ljust(len(header), "r"), whole=True
+    )
     if len(summary) > _MOST_LINES:
         console.print(f"  and {len(summary) - _MOST_LINES:,} more in summary.csv")

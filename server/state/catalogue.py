@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from ...market.errors import InputError, unknown
+from ...mechanisms.registry import DEFAULT_MECHANISM, MECHANISMS, Mechanism
 from ...scenarios.edits import apply_edits
 from ...scenarios.loading import bundled_names, load_scenario, with_overrides
 from ...scenarios.scenario import Scenario, with_market
@@ -30,6 +31,15 @@ class Catalogue:
     scenarios: dict[str, Scenario] = field(default_factory=_bundled)
     lessons: dict[str, LessonFile] = field(default_factory=bundled_lessons)
     start: Link = field(default_factory=Link)
+    # Users' own come only from the command line; a link can pick one, but not name code.
+    mechanisms: dict[str, Mechanism] = field(default_factory=MECHANISMS.copy)
+    first_mechanism: str = DEFAULT_MECHANISM
+
+    def mechanism(self, name: str, otherwise: str = "") -> Mechanism:
+        return self.mechanisms.get(name) or self.mechanisms[otherwise or self.first_mechanism]
+
+    def menu(self) -> dict[str, str]:
+        return {name: mechanism.summary for name, mechanism in self.mechanisms.items()}
 
     def with_scenario(self, scenario: Scenario) -> tuple["Catalogue", str]:
         """A copy for one tab, in which this upload replaces any earlier one, and its name."""

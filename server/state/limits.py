@@ -1,10 +1,10 @@
 """How much the dashboard takes on. The command line goes much further."""
 
-from ...market.limits import Limits
+from dataclasses import replace
 
-DASHBOARD_LIMITS = Limits(
-    buyers=5000, channels=256, conflicts=3_000_000, bids=600_000, place=" in the dashboard"
-)
+from ...display.recording import PLAYER_LIMITS
+
+DASHBOARD_LIMITS = replace(PLAYER_LIMITS, place=" in the dashboard")
 MAX_ROUNDS = 50_000
 MAX_AGENT_ROUNDS = 3_500_000
 MAX_PAIR_ROUNDS = 60_000_000

@@ -6,7 +6,7 @@ from urllib.parse import parse_qsl, urlencode
 from ...scenarios.settings import Settings
 
 # These choose what is shown, not what the market is.
-_OPTIONS = ("view", "left", "right", "lesson", "as")
+_OPTIONS = ("view", "mechanism", "left", "right", "lesson", "as")
 # A change to one of these draws other buyers, to whom earlier edits would not apply.
 _REDRAWING = frozenset({"seed", "buyers", "channels", "bundles", "area"})
 

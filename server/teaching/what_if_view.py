@@ -9,7 +9,6 @@ from ...market.errors import InputError
 from ...market.limits import Limits
 from ...market.market import Market
 from ...market.wording import amount, listed
-from ...mechanisms.registry import DEFAULT_MECHANISM, MECHANISMS
 from ...mechanisms.result import Result
 from ...mechanisms.running import run_mechanism
 from ...scenarios.edits import apply_edit
@@ -40,7 +39,7 @@ class Contrast:
 @solara.component
 def WhatIfView(tab: Tab) -> None:
     link = tab.link
-    mechanism = link.option("left") if link.option("left") in MECHANISMS else DEFAULT_MECHANISM
+    mechanism = tab.catalogue.mechanism(link.option("left"))
 
     def work(report: Report) -> Contrast:
         await_warm_up(report)
@@ -86,8 +85,8 @@ def WhatIfView(tab: Tab) -> None:
                         Pane(
                             side=side.lower(),
                             title=side,
-                            mechanisms={name: one.summary for name, one in MECHANISMS.items()},
-                            mechanism=mechanism,
+                            mechanisms=tab.catalogue.menu(),
+                            mechanism=mechanism.name,
                             recording=recording,
                             event_choose=lambda name: tab.go(link.with_option("left", name)),
                         )

@@ -1,15 +1,14 @@
 """Two mechanisms side by side on one market, above the table of all of them."""
 
-from collections.abc import Callable
+import sys
 from dataclasses import dataclass, replace
 
 import solara
 
 from ...experiments.comparison import Entry, compare_mechanisms
 from ...experiments.comparison_table import HEADER, table_cells, table_notes
-from ...mechanisms.registry import MECHANISMS
+from ...mechanisms.registry import DEFAULT_MECHANISM, Family
 from ...scenarios.scenario import Scenario
-from ..state.link import Link
 from ..state.tab import Tab
 from ..work.background import Report, use_job
 from ..work.simulation import still_run
@@ -17,7 +16,7 @@ from ..work.warm_up import await_warm_up
 from .settings_panel import SettingsPanel
 from .widgets import Box, ComparisonTable, Pane, Status
 
-_DEFAULT_PANES = {"left": "matching", "right": "least-blocking"}
+_DEFAULT_PANES = {"left": DEFAULT_MECHANISM, "right": "least-blocking"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,15 +27,16 @@ class Comparison:
 
 @solara.component
 def CompareView(tab: Tab) -> None:
-    catalogue, link, go = tab.catalogue, tab.link, tab.go
+    catalogue, link = tab.catalogue, tab.link
+    order = sorted(catalogue.mechanisms.values(), key=lambda one: one.family is not Family.OWN)
 
     def work(report: Report) -> Comparison:
         await_warm_up(report)
         comparison = Comparison(catalogue.open(link), ())
         report.publish(comparison)
-        for entry in compare_mechanisms(
-            comparison.scenario.market, comparison.scenario.settings, report
-        ):
+        scenario = comparison.scenario
+        for entry in compare_mechanisms(scenario.market, scenario.settings, order, report):
+            print(entry.traceback, end="", file=sys.stderr, flush=True)
             comparison = replace(comparison, entries=(*comparison.entries, entry))
             report.publish(comparison)
         return comparison
@@ -44,7 +44,7 @@ def CompareView(tab: Tab) -> None:
     job = use_job(work, [link.market_only, catalogue])
     comparison = None if job.problem else job.value
     entries = comparison.entries if comparison else ()
-    waiting = list(MECHANISMS)[len(entries) :] if job.activity else ()
+    waiting = [one.name for one in order[len(entries) :]] if job.activity else ()
     with Box("sm-body"):
         with Box("sm-sidebar"):
             SettingsPanel(tab)
@@ -52,7 +52,7 @@ def CompareView(tab: Tab) -> None:
             Status(problem=job.problem and f"Not run: {job.problem}")
             with Box("sm-panes"):
                 for side in _DEFAULT_PANES:
-                    MechanismPane(side, comparison, link, go)
+                    MechanismPane(side, comparison, tab)
             ComparisonTable(
                 header=list(HEADER),
                 rows=table_cells(entries),
@@ -62,11 +62,10 @@ def CompareView(tab: Tab) -> None:
 
 
 @solara.component
-def MechanismPane(
-    side: str, comparison: Comparison | None, link: Link, go: Callable[[Link], None]
-) -> None:
-    name = link.option(side)
-    name = name if name in MECHANISMS else _DEFAULT_PANES[side]
+def MechanismPane(side: str, comparison: Comparison | None, tab: Tab) -> None:
+    catalogue, link, go = tab.catalogue, tab.link, tab.go
+    named_first = side == "right" and catalogue.first_mechanism != DEFAULT_MECHANISM
+    name = catalogue.mechanism(link.option(side), "" if named_first else _DEFAULT_PANES[side]).name
     entries = comparison.entries if comparison else ()
     entry = next((entry for entry in entries if entry.mechanism == name), None)
 
@@ -77,7 +76,7 @@ def MechanismPane(
 
     Pane(
         side=f"on the {side}",
-        mechanisms={name: one.summary for name, one in MECHANISMS.items()},
+        mechanisms=catalogue.menu(),
         mechanism=name,
         recording=solara.use_memo(record, [entry]),
         absence=f"No {name}: {entry.refusal}." if entry else "Working…" if comparison else "",

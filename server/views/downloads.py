@@ -2,6 +2,7 @@
 
 import solara
 
+from ...mechanisms.registry import in_rounds
 from ...scenarios.csv_output import csv_text
 from ...scenarios.market_json import market_json
 from ..work.background import Report, use_job
@@ -24,10 +25,12 @@ def Downloads(run: Run | None) -> None:
     def prepare(report: Report) -> dict[str, str] | None:
         return {"name": wanted, "text": _content(wanted, run, report)} if run else None
 
-    job = use_job(prepare if wanted in _FILES else None, [wanted, run])
+    has_rounds = run is None or run.result.mechanism in in_rounds()
+    files = {name: about for name, about in _FILES.items() if has_rounds or ".csv" not in name}
+    job = use_job(prepare if wanted in files else None, [wanted, run])
     with Box("sm-contents"):
         DownloadButtons(
-            files=_FILES,
+            files=files,
             ready=job.value,
             event_ask=set_wanted,
             event_saved=lambda _: set_wanted(""),

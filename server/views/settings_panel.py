@@ -36,14 +36,15 @@ _CONTROLS = {
 
 
 @solara.component
-def SettingsPanel(tab: Tab) -> None:
+def SettingsPanel(tab: Tab, mechanism: str = "") -> None:
+    """With a `mechanism`, it has a menu of them."""
     catalogue, link, go = tab.catalogue, tab.link, tab.go
     try:
         base = catalogue.scenario(Link(link.scenario))
     except InputError:
         link = replace(link, scenario=catalogue.start.scenario)
         base = catalogue.scenario(Link(link.scenario))
-    chooser = {
+    chooser: dict[str, Any] = {
         "key": "scenario",
         "label": "Scenario",
         "value": link.scenario,
@@ -51,12 +52,24 @@ def SettingsPanel(tab: Tab) -> None:
         "wide": True,
     }
     keys = [key for key in _CONTROLS if base.is_generated or key not in GENERATOR_KEYS]
+    menus = [chooser]
+    if mechanism:
+        menu = {"key": "mechanism", "label": "Mechanism", "value": mechanism}
+        menus.append(
+            chooser
+            | menu
+            | {"choices": list(catalogue.mechanisms), "help": catalogue.menu()[mechanism]}
+        )
+
+    def change(key: str, value: str) -> None:
+        go((link.with_option if key == "mechanism" else link.with_setting)(key, value))
+
     with Box("sm-contents"):
         SettingsForm(
-            fields=[chooser, *(_field(key, base, link) for key in keys)],
+            fields=[*menus, *(_field(key, base, link) for key in keys)],
             notes=list(filter(None, [base.description, *base.notes])),
             edits=len(link.edits),
-            event_change=lambda change: go(link.with_setting(*change)),
+            event_change=lambda pair: change(*pair),
             event_new_seed=lambda _: go(link.with_setting("seed", str(secrets.randbelow(100_000)))),
             event_undo_edits=lambda _: go(replace(link, edits=())),
         )

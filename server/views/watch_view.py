@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import solara
 
-from ...market.errors import InputError
+from ...market.errors import InputError, unknown
 from ...mechanisms.registry import DEFAULT_MECHANISM, MECHANISMS
 from ..state.link import Link
 from ..state.tab import Tab
-from ..work.background import Job, Report, use_job
+from ..work.background import Job, Report, problem_of, use_job
 from ..work.simulation import Run, record_run
 from ..work.warm_up import await_warm_up
 from .downloads import Downloads
@@ -26,23 +26,27 @@ class Shown:
 @solara.component
 def WatchView(tab: Tab) -> None:
     catalogue, link, go = tab.catalogue, tab.link, tab.go
-    mechanism = MECHANISMS[DEFAULT_MECHANISM]
+    mechanism = catalogue.mechanism(link.option("mechanism"))
 
     def work(report: Report) -> Shown:
         await_warm_up(report)
         try:
+            if (name := link.option("mechanism")) not in ("", mechanism.name):
+                raise InputError(unknown("mechanism", name, catalogue.mechanisms))
             return Shown(link, record_run(catalogue.open(link), mechanism, report))
-        except InputError as error:
+        except Exception as error:
             if job.value is not None:
                 raise
-            return Shown(Link(), record_run(catalogue.open(Link()), mechanism, report), str(error))
+            usual = Link().with_option("mechanism", DEFAULT_MECHANISM)
+            run = record_run(catalogue.open(usual), MECHANISMS[DEFAULT_MECHANISM], report)
+            return Shown(usual, run, problem_of(error))
 
     job: Job[Shown] = use_job(work, [link, catalogue])
     shown = job.value
     problem = job.problem or ("" if job.activity or shown is None else shown.refusal)
     with Box("sm-body"):
         with Box("sm-sidebar"):
-            SettingsPanel(tab)
+            SettingsPanel(tab, mechanism.name)
             Downloads(shown.run if shown else None)
         with Box("sm-main"):
             Status(

@@ -1,6 +1,7 @@
 """Long work off the page's thread, with progress, stopped when it is no longer wanted."""
 
 import logging
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -10,6 +11,7 @@ from typing import Any, Generic, TypeVar
 import solara
 
 from ...market.errors import InputError
+from ...mechanisms.user_code import cause_of, users_traceback
 
 Value = TypeVar("Value")
 
@@ -59,11 +61,19 @@ class Report:
             self._update(value=work(self), activity="")
         except _Abandoned:
             pass
-        except InputError as error:
-            self._update(problem=str(error), activity="")
-        except Exception:
-            logging.getLogger(__name__).exception("The dashboard's work failed")
-            self._update(problem="something went wrong; the terminal has the details", activity="")
+        except Exception as error:
+            self._update(problem=problem_of(error), activity="")
+
+
+def problem_of(error: Exception) -> str:
+    """What a tab shows of an error. Any traceback goes to the terminal."""
+    if traceback := users_traceback(error):
+        print(traceback, end="", file=sys.stderr, flush=True)
+        return f"{cause_of(error)}; the terminal has the traceback"
+    if isinstance(error, InputError):
+        return str(error)
+    logging.getLogger(__name__).error("The dashboard's work failed", exc_info=error)
+    return "something went wrong; the terminal has the details"
 
 
 def use_job(work: Callable[[Report], Value] | None, dependencies: list[Any]) -> Job[Value]:

@@ -7,47 +7,53 @@ import typer
 
 import spectrum_market as sm
 from spectrum_market.cli import app
+from tests.conftest import REPO
 
 # Positional parameters in their order, then those given by keyword.
 PARAMETERS = {
-    "run": ("scenario mechanism", ""),
+    "run": ("scenario mechanism", "buyer_class seller_class"),
+    "compare": ("scenario mechanisms", ""),
     "load_scenario": ("scenario", "sites"),
     "make_market": ("", "bids values conflicts reserves positions ranges sellers"),
     "audit": ("outcome", ""),
     "check_assumptions": ("market", ""),
     "sweep": (
         "scenario vary",
-        "mechanisms runs output per_agent per_round workers scheduler progress",
+        "mechanisms runs output per_agent per_round workers scheduler progress "
+        "buyer_class seller_class",
     ),
-    "SpectrumModel": ("scenario", "buyer_class seller_class record_agents rng"),
-    "TrialModel": ("scenario mechanism", "rng"),
+    "SpectrumModel": ("scenario", "mechanism buyer_class seller_class record_agents rng"),
+    "TrialModel": ("scenario mechanism", "buyer_class seller_class rng"),
     "Buyer": ("model name", ""),
     "Seller": ("model name", ""),
 }
 ATTRIBUTES = {
     "Scenario": "name description settings market notes export",
     "Market": "buyers channels sellers owners reserves positions ranges bounds value "
-    "conflict_graph",
+    "conflict_graph bids is_additive reserve rivals best_bundle _repr_html_",
     "Result": "mechanism seed converged rounds metrics outcome audit assumptions "
-    "solver to_dict to_row",
+    "solver to_dict to_row classes plot _repr_html_",
     "Outcome": "market allocation metrics buyer_utilities seller_utilities from_allocation",
     "Audit": "stable feasible individually_rational blocking_buyers max_regret "
     "total_regret regrets violations witnesses",
     "SpectrumModel": "step run_model round converged buyers sellers space market settings "
-    "outcome result datacollector rounds_frame agents_frame offers_frame",
+    "outcome result datacollector rounds_frame agents_frame offers_frame plot player",
     "Buyer": "name market payments proposal holdings utility value choose_bundle "
     "choose_raise propose raise_payments",
     "Seller": "name market channels offers utility choose_buyers respond",
     "TrialModel": "result datacollector",
-    "Sweep": "rows summary agents rounds output folder resumed",
+    "Sweep": "rows summary agents rounds output folder resumed _repr_html_",
 }
 SCENARIO = " --seed --set --sites --sample --bbox --columns --encoding --sheet"
 OPTIONS = {
-    "run": "--mechanism --json --tables --html" + SCENARIO,
-    "compare": "--json" + SCENARIO,
-    "dashboard": "--port --host --no-open --lesson" + SCENARIO,
-    "sweep": "-o --vary --mechanism --runs --per-agent --per-round --workers --scheduler"
-    + SCENARIO,
+    "run": "--mechanism --json --tables --html --plot --plot-channel --buyer-class "
+    "--seller-class" + SCENARIO,
+    "compare": "--json --mechanism" + SCENARIO,
+    "audit": "--json --plot --plot-channel" + SCENARIO,
+    "mechanisms": "",
+    "dashboard": "--port --host --no-open --lesson --mechanism" + SCENARIO,
+    "sweep": "-o --vary --mechanism --runs --per-agent --per-round --workers --scheduler "
+    "--buyer-class --seller-class" + SCENARIO,
     "export": "-o" + SCENARIO,
     "reproduce": "-o --runs --seed --workers --scheduler",
     "scenarios": "",
@@ -62,6 +68,7 @@ def test_the_public_names_are_these_and_all_resolve():
     expected = {*PARAMETERS, *ATTRIBUTES, "InputError"} - {"Audit"}
     assert {getattr(sm, name).__name__ for name in sm.__all__} == expected
     assert issubclass(sm.InputError, ValueError)
+    assert f'version = "{sm.__version__}"' in (REPO / "pyproject.toml").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("name", PARAMETERS)

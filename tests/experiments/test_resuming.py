@@ -14,6 +14,7 @@ import pytest
 
 from spectrum_market import InputError, sweep
 from spectrum_market.experiments import journal, pools
+from tests.experiments.test_own_code import CODE
 from tests.processes import busy_solver, is_gone, python_process, wait_until
 
 resource = pytest.importorskip("resource", reason="signals and file size limits need POSIX")
@@ -104,6 +105,14 @@ def test_dask_gives_the_same_rows_though_a_worker_is_killed(start, serial_rows, 
     said = process.communicate()[0]
     assert process.returncode == 0, said
     assert (tmp_path / "rows.csv").read_bytes() == serial_rows
+
+    own = tmp_path / "not on the workers' path"
+    own.mkdir()
+    (own / "till.py").write_text(CODE)
+    (own / "shop.py").write_text("from till import mine")
+    options = "--mechanism", f"{own}/shop.py:mine", "--runs=2", "-o", "own.csv"
+    process = start("spectrum_market", "sweep", "stranded", *options, "--scheduler", address)
+    assert "2 runs (0 from before): 0 failed" in process.communicate()[0]
 
 
 def test_a_scheduler_that_does_not_answer_gets_a_message(monkeypatch):

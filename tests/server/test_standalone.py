@@ -4,7 +4,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect
 
-from spectrum_market import run
+from spectrum_market import Buyer, SpectrumModel, run
 from tests.markets import document_of
 
 
@@ -32,3 +32,17 @@ def test_users_text_stays_text_in_a_saved_page(mechanism, open_tab, command, tmp
     saved.page.click('[data-buyer="0"]')
     expect(saved.page.locator(".sm-inspector h3")).to_have_text(f"Buyer {name}")
     assert saved.text("h1") == "Spectrum market: <i>m.json, seed 0"
+
+
+def test_a_notebooks_player_plays_in_its_frame_and_gives_no_reasons_for_her_agents(
+    open_tab, tmp_path
+):
+    shy = type("Shy", (Buyer,), {"choose_bundle": lambda self: []})
+    model = SpectrumModel("stranded", seed=0, buyer_class={"A": shy})
+    model.run_model()
+    (tmp_path / "cell.html").write_text(model.player()._repr_html_(), encoding="utf-8")
+    frame = open_tab(url=(tmp_path / "cell.html").as_uri(), ready=None).page.frame_locator("iframe")
+    frame.get_by_role("button", name="Jump to the end").click()
+    expect(frame.locator('[data-metric="social_welfare"]')).to_have_text("16.5")
+    frame.locator('[data-buyer="0"]').click()
+    expect(frame.locator(".sm-sentence").last).to_have_text("A stays out.")

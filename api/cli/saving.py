@@ -1,0 +1,85 @@
+"""The files that `run` can save. Unless it was played there, the Mesa model replays the run."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from spectrum_market.market.errors import InputError, located
+from spectrum_market.market.limits import check_limit
+from spectrum_market.mechanisms.registry import Mechanism
+from spectrum_market.mechanisms.result import Result
+from spectrum_market.scenarios.csv_output import csv_text
+from spectrum_market.scenarios.files import make_folder, replaced_atomically, written_atomically
+from spectrum_market.scenarios.scenario import Scenario
+
+from .options import tell
+
+if TYPE_CHECKING:
+    from spectrum_market.model.spectrum_model import SpectrumModel
+
+MAX_AGENT_ROUNDS = 5_000_000
+
+
+def save_round_tables(
+    scenario: Scenario, result: Result, model: "SpectrumModel | None", folder: Path
+) -> None:
+    agents = len(scenario.market.buyers) + len(scenario.market.sellers)
+    advice = "for --tables, use fewer buyers or a larger step"
+    check_limit(agents * result.rounds, MAX_AGENT_ROUNDS, "rows of agents.csv", advice)
+    make_folder(folder)
+    if model is None:
+        from spectrum_market.model.spectrum_model import SpectrumModel
+
+        model = SpectrumModel(scenario, mechanism=result.mechanism)
+        model.run_model()
+    frames = {folder / f"{name}.csv": frame for name, frame in model.frame_makers().items()}
+    for path, frame in frames.items():
+        with written_atomically(path) as file:
+            file.write(csv_text(frame()))
+    tell(f"Wrote {', '.join(map(str, frames))}")
+
+
+def save_page(
+    scenario: Scenario,
+    mechanism: Mechanism,
+    result: Result,
+    model: "SpectrumModel | None",
+    path: Path,
+) -> None:
+    from spectrum_market.server.state.limits import DASHBOARD_LIMITS
+    from spectrum_market.server.work.simulation import Run, record_run, still_run
+
+    scenario.market.check_within(DASHBOARD_LIMITS)
+    if model is not None:
+        run = Run(scenario, result, model._recording(scenario.name))
+    elif mechanism.has_rounds:
+        run = record_run(scenario, mechanism, lambda *_: None)
+    else:
+        run = still_run(scenario, result)
+    with written_atomically(path) as file:
+        file.write(run.page)
+    tell(f"Wrote {path}")
+
+
+def check_plot(path: Path | None, channel: str | None, scenario: Scenario) -> None:
+    """Before the run, which may be long."""
+    if path is not None and path.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"{path}: the name of a plot should end in .png, .svg or .pdf")
+    if channel is not None:
+        if path is None:
+            raise InputError("--plot-channel needs --plot FILE")
+        market = scenario.market
+        with located("--plot-channel"):
+            market.channel_index(channel)
+
+
+def save_plot(result: Result, channel: str | None, path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    from spectrum_market.display.outcome_map import FIGURE_INCHES
+    from spectrum_market.display.style import save_figure
+
+    figure = Figure(FIGURE_INCHES, layout="constrained")
+    result.plot(channel, ax=figure.subplots())
+    with replaced_atomically(path) as draft:
+        save_figure(figure, draft, path.suffix[1:].lower(), dpi=300)
+    tell(f"Wrote {path}")

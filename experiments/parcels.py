@@ -1,0 +1,56 @@
+"""A plan packed for other processes, with the user's own code inside it."""
+
+import io
+import pickle
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import Any
+
+import cloudpickle
+
+from ..market.errors import InputError
+from .plan import Plan
+from .trials import Batch, run_trials
+
+_CACHED_FUNCTION = type(lru_cache(len))
+
+
+class _Pickler(cloudpickle.Pickler):
+    def reducer_override(self, thing: Any) -> Any:
+        if isinstance(thing, _CACHED_FUNCTION):  # it would go by name, which a worker may not know
+            return _cached, (thing.__wrapped__, thing.cache_parameters())
+        return super().reducer_override(thing)
+
+
+def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
+    return lru_cache(**parameters)(function)
+
+
+def pack(plan: Plan) -> bytes:
+    """Her modules go by value, so a worker needs no file and runs the code that was checked."""
+    registered = cloudpickle.list_registry_pickle_by_value()
+    modules = [module for module in plan.survey().modules if module.__name__ not in registered]
+    parcel = io.BytesIO()
+    try:
+        for module in modules:
+            cloudpickle.register_pickle_by_value(module)
+        _Pickler(parcel).dump(plan)
+    except (pickle.PicklingError, TypeError, ValueError) as error:
+        advice = "create that object inside the function, or use one worker"
+        raise InputError(
+            f"your code cannot be sent to other processes ({error}); {advice}"
+        ) from None
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)
+    return parcel.getvalue()
+
+
+def run_parcel(parcel: bytes, indices: Sequence[int]) -> Batch:
+    return run_trials(_unpack(parcel), indices)
+
+
+@lru_cache(maxsize=1)
+def _unpack(parcel: bytes) -> Plan:
+    plan: Plan = pickle.loads(parcel)
+    return plan

@@ -1,0 +1,104 @@
+"""A user's own function as a mechanism."""
+
+from collections.abc import Callable, Iterable, Mapping
+from copy import deepcopy
+from dataclasses import dataclass, field, replace
+from inspect import getdoc, signature
+from typing import Any
+
+import numpy as np
+
+from ..market.errors import InputError, located, quoted
+from ..market.limits import MAX_MONEY
+from ..market.market import Market
+from ..market.outcome import Outcome
+from ..market.rules import Rules
+from .machinery.progress import Progress
+from .registry import MECHANISMS, Family, Mechanism, built_in
+from .user_code import name_of
+
+MechanismSource = str | Callable[..., Any] | Mechanism
+
+
+@dataclass(frozen=True)
+class OwnMechanism(Mechanism):
+    function: Callable[..., Any] = field(kw_only=True)
+
+    def load(self) -> Callable[[Market, Rules, Progress], Outcome]:
+        return self._run
+
+    def _run(self, market: Market, rules: Rules, progress: Progress) -> Outcome:
+        progress(f"Running {self.name}")
+        try:
+            returned = self.function(_read_only(market), rules)
+        except SystemExit as stop:  # it would end a sweep's worker, or the dashboard's thread
+            raise RuntimeError("it called exit()").with_traceback(stop.__traceback__) from None
+        if isinstance(returned, Iterable) and iter(returned) is returned:
+            returned = list(returned)  # a generator's own errors should keep their traceback
+        with located(f"what {self.name} returned"):
+            return _checked(returned, market)
+
+
+def declared(source: MechanismSource) -> Mechanism:
+    """The mechanism for one of our names, or for a user's function."""
+    if isinstance(source, Mechanism):
+        return source
+    if isinstance(source, str):
+        if ".py" in source:
+            raise InputError(f"in Python, import the function and pass it, not {quoted(source)}")
+        return built_in(source)
+    if not callable(source):
+        raise InputError(f"a mechanism is a name or a function, not {quoted(source)}")
+    name = name_of(source)
+    _check_arguments(name, source)
+    summary = (getdoc(getattr(source, "func", source)) or "your own function").splitlines()[0]
+    name += " (yours)" * (name in MECHANISMS)
+    return OwnMechanism(name, Family.OWN, summary.rstrip("."), "yours", function=source)
+
+
+def all_declared(sources: Iterable[MechanismSource] | MechanismSource) -> list[Mechanism]:
+    """Different functions of one name are numbered."""
+    if isinstance(sources, str) or not isinstance(sources, Iterable):
+        return [declared(sources)]
+    given: list[Mechanism] = []
+    numbered = []
+    for mechanism in map(declared, sources):
+        if mechanism in given:
+            raise InputError(f"the mechanism {mechanism.name!r} is repeated")
+        twins = sum(other.name == mechanism.name for other in given)
+        given.append(mechanism)
+        numbered.append(replace(mechanism, name=mechanism.name + f" {twins + 1}" * bool(twins)))
+    return numbered
+
+
+def _check_arguments(name: str, function: Callable[..., Any]) -> None:
+    try:
+        signature(function).bind("market", "settings")
+    except TypeError:
+        raise InputError(f"a mechanism takes two arguments: def {name}(market, settings)") from None
+    except ValueError:  # compiled functions need not tell
+        pass
+
+
+def _read_only(market: Market) -> Market:
+    """A copy, so that nothing she does can reach the audit or the next mechanism."""
+    copied = deepcopy(replace(market))
+    for array in (copied.reserves, copied.positions, copied.ranges):
+        array.flags.writeable = False
+    return copied
+
+
+def _checked(returned: Any, market: Market) -> Outcome:
+    if isinstance(returned, Outcome):
+        if (returned.market.buyers, returned.market.channels) != (market.buyers, market.channels):
+            raise InputError("is the outcome of a market with other buyers or channels")
+        holds, payments = np.array(returned.holds, dtype=bool), np.array(returned.payments, float)
+        if not holds.shape == payments.shape == (len(market.channels), len(market.buyers)):
+            raise InputError("has arrays of the wrong shape; use Outcome.from_allocation")
+        if not ((payments >= 0) & (payments <= MAX_MONEY * holds)).all():
+            raise InputError(f"payments should be from 0 to {MAX_MONEY:g}, and for channels held")
+        return Outcome(market, holds, payments, bool(returned.converged), int(returned.rounds))
+    if isinstance(returned, str | Mapping) or not isinstance(returned, Iterable):
+        wanted = "an Outcome, or rows with the keys buyer, channel and payment"
+        raise InputError(f"should be {wanted}, not {quoted(returned)}")
+    return Outcome.from_allocation(market, returned)

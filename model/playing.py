@@ -1,0 +1,57 @@
+"""Playing a market to its end with users' own agents, and telling how each class did."""
+
+from dataclasses import replace
+from statistics import fmean
+
+from ..market.errors import InputError
+from ..mechanisms.machinery.progress import Progress, no_progress
+from ..mechanisms.machinery.stopping import heeding_ctrl_c
+from ..mechanisms.registry import Mechanism, in_rounds
+from ..mechanisms.result import ClassResult, Result
+from ..mechanisms.running import run_mechanism
+from ..scenarios.scenario import Scenario
+from .spectrum_model import SpectrumModel
+from .strategies import Strategies
+
+
+def check_has_agents(mechanism: Mechanism) -> None:
+    if not mechanism.has_rounds:
+        those = ", ".join(in_rounds())
+        raise InputError(f"{mechanism.name} has no agents to give classes to; these have: {those}")
+
+
+def play(
+    scenario: Scenario,
+    mechanism: Mechanism,
+    strategies: Strategies,
+    progress: Progress = no_progress,
+    in_full: bool = False,
+) -> tuple[SpectrumModel, Result]:
+    """Unless `in_full`, the model keeps only its `rounds_frame`."""
+    check_has_agents(mechanism)
+    with heeding_ctrl_c():
+        model = SpectrumModel(
+            scenario,
+            mechanism=mechanism.name,
+            buyer_class=strategies.buyer,
+            seller_class=strategies.seller,
+            record_agents=in_full,
+        )
+        model.datacollector.keeps_offers = in_full
+        while model.running:
+            progress(f"Playing round {model.round:,}")
+            model.step()
+    if not strategies:
+        return model, model.result()
+    plain = run_mechanism(mechanism, scenario.market, scenario.settings, progress).outcome
+    classes = {}
+    for label, (kind, maker) in strategies.labels().items():
+        assigned = strategies.assigned(kind, scenario.market, scenario.settings.seed)
+        members = tuple(name for name, own in assigned.items() if own == maker)
+        earned, otherwise = (getattr(one, f"{kind}_utilities") for one in (model.outcome, plain))
+        utility = gain = None
+        if members:
+            utility = fmean(earned.get(name, 0.0) for name in members)  # 0 for one who has left
+            gain = utility - fmean(otherwise[name] for name in members)
+        classes[label] = ClassResult(kind, members, utility, gain)
+    return model, replace(model.result(), classes=classes)

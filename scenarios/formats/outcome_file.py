@@ -1,0 +1,187 @@
+"""An outcome that another program made: a table of trades, or the JSON of `run --json`."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from ...market.errors import InputError, located, quoted, unknown
+from ...market.limits import MAX_SEED
+from ...market.market import Market
+from ...market.outcome import Outcome, Trade
+from ...market.rules import Money, Whole
+from ...market.wording import amount, counted
+from ...mechanisms.result import RESULT_FORMAT
+from ..documents import Id, check_format, clean_id, parse_json, validate
+from ..files import File
+from .bundles import channel_id
+from .draft import check_money
+from .numbers import NumberReader, is_blank
+from .tables import Row, Table, column_names, has_columns, read_table
+from .workbook import is_workbook
+
+OUTCOME_COLUMNS = {
+    "buyer": ("buyer", "bidder", "winner", "buyerid", "bidderid", "operator"),
+    "channel": ("channel", "channelid", "item", "good", "lot"),
+    "payment": ("payment", "price", "paid", "pays", "amount"),
+}
+
+
+class _Listed(NamedTuple):
+    place: str
+    buyer: str
+    channel: str
+    payment: float
+
+
+@dataclass(frozen=True)
+class OutcomeFile:
+    trades: list[_Listed]
+    notes: list[str]
+    mechanism: str | None = None
+    seed: int | None = None
+    converged: bool = True
+    rounds: int = 0
+    welfare: float | None = None
+
+    def outcome_in(self, market: Market) -> tuple[Outcome, list[str]]:
+        """The outcome, and notes on how the file was read."""
+        find_buyer, find_channel = (
+            _finder("buyer", market.buyers),
+            _finder("channel", market.channels),
+        )
+        places: dict[tuple[str, str], str] = {}
+        rows = []
+        for place, buyer, channel, payment in self.trades:
+            with located(place):
+                pair = find_buyer(buyer), find_channel(channel)
+                if places.setdefault(pair, place) != place:
+                    raise InputError(f"repeats the buyer and channel of {places[pair]}")
+            rows.append(Trade(buyer=pair[0], channel=pair[1], payment=payment))
+        outcome = Outcome.from_allocation(market, rows)
+        notes, welfare = list(self.notes), outcome.metrics["social_welfare"]
+        if self.welfare is not None and not math.isclose(self.welfare, welfare, rel_tol=1e-9):
+            notes.append(
+                f"WARNING: it gives a welfare of {amount(self.welfare)}, not {amount(welfare)}; "
+                "was it made in another market, or with other settings?"
+            )
+        return replace(outcome, converged=self.converged, rounds=self.rounds), notes
+
+
+def read_outcome_file(file: File, chosen: Mapping[str, str]) -> OutcomeFile:
+    if not is_workbook(file) and file.text().content.lstrip().startswith("{"):
+        return _from_result(parse_json(file.text().content))
+    names = column_names(OUTCOME_COLUMNS, chosen)
+
+    def is_header(cells: list[str], _: list[str]) -> bool:
+        return has_columns(cells, *names.values())
+
+    table = read_table(file, (is_header, _is_first_trade), "buyer, channel and payment")
+    if is_header(table.header, []):
+        columns = [table.column(names[role]) for role in OUTCOME_COLUMNS]
+        source = f"the columns {', '.join(table.header[column] for column in columns)}"
+        others = [name for k, name in enumerate(table.header) if name and k not in columns]
+        source += f"; not read: {', '.join(others)}" * bool(others)
+    elif table.header_line > 1:  # it has a header after all, whose order may be another
+        raise InputError(
+            "found no header with buyer, channel and payment; name yours with --columns"
+        )
+    else:
+        rows = [Row(table.header_line, table.header), *table.rows]
+        table, columns = replace(table, header=list(OUTCOME_COLUMNS), rows=rows), [0, 1, 2]
+        source = "three columns with no header, taken as buyer, channel, payment"
+    trades = _trades(table, *columns)
+    return OutcomeFile(trades, [f"{counted(len(trades), 'trade')} from {source}", *table.notes])
+
+
+def _is_first_trade(cells: list[str], _: list[str]) -> bool:
+    """MATLAB's `writematrix` and `writecell` write no header."""
+    try:
+        return len(cells) == 3 and NumberReader(cells[2:], ",").read(cells[2]) >= 0
+    except InputError:
+        return False
+
+
+def _trades(table: Table, buyer: int, channel: int, payment: int) -> list[_Listed]:
+    numbers = NumberReader((row.cells[payment] for row in table.rows), table.delimiter)
+    trades = []
+    for row in table.rows:
+        cells = row.cells
+        with located(table.place(row, payment)):
+            paid = None if is_blank(cells[payment]) else check_money(numbers.read(cells[payment]))
+            if cells[channel] in ("", "-") and not paid:
+                continue  # a buyer who holds nothing
+            if paid is None:
+                raise InputError("is empty; write 0 if the channel is free")
+        with located(table.place(row)):
+            trades.append(
+                _Listed(table.place(row), clean_id(cells[buyer]), clean_id(cells[channel]), paid)
+            )
+    return trades
+
+
+class _Lenient(BaseModel):
+    model_config = ConfigDict(extra="ignore", defer_build=True)
+
+
+class _TradeEntry(_Lenient):
+    buyer: Id
+    channel: Id
+    payment: Money
+
+
+class _MetricsEntry(_Lenient):
+    social_welfare: float | None = None
+
+
+class _ResultEntry(_Lenient):
+    """Its other keys are worked out again, or are claims that an audit cannot check."""
+
+    allocation: list[_TradeEntry]
+    mechanism: Id | None = None
+    seed: Whole | None = Field(None, ge=0, le=MAX_SEED)
+    converged: bool = True
+    rounds: Whole = Field(0, ge=0)
+    metrics: _MetricsEntry | None = None
+
+
+def _from_result(document: dict[str, Any]) -> OutcomeFile:
+    check_format(document, RESULT_FORMAT)
+    entry = validate(_ResultEntry, document)
+    trades = [
+        _Listed(f"allocation[{number}]", one.buyer, one.channel, one.payment)
+        for number, one in enumerate(entry.allocation)
+    ]
+    note = counted(len(trades), "trade") + f", made by {entry.mechanism}" * bool(entry.mechanism)
+    welfare = entry.metrics.social_welfare if entry.metrics else None
+    return OutcomeFile(
+        trades, [note], entry.mechanism, entry.seed, entry.converged, entry.rounds, welfare
+    )
+
+
+def _finder(kind: str, ids: Sequence[str]) -> Callable[[str], str]:
+    """Finds an id as it is written, or as a spreadsheet may have changed it, if only one fits."""
+
+    def loosely(name: str) -> str:
+        return channel_id(name.removeprefix("'") or name).casefold().lstrip("0")
+
+    exact, alike = set(ids), defaultdict(list)
+    for name in ids:
+        alike[loosely(name)].append(name)
+
+    def find(name: str) -> str:
+        fitting = [name] if name in exact else alike.get(loosely(name), [])
+        if len(fitting) > 1:
+            raise InputError(
+                f"{quoted(name)} could be {kind} {' or '.join(map(repr, fitting[:2]))}"
+            )
+        if not fitting:
+            several = kind == "channel" and any(mark in name for mark in "{,+;")
+            advice = "; give each channel a row of its own, with its payment" * several
+            raise InputError(unknown(kind, name, ids) + advice)
+        return fitting[0]
+
+    return find
