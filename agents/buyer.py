@@ -56,6 +56,11 @@ class Buyer(Trader):
         return self._named(self._book.asked)
 
     @property
+    def invitations(self) -> tuple[str, ...]:
+        """The channels whose sellers last chose her, whether or not she asked."""
+        return self._named(self._book.chosen)
+
+    @property
     def holdings(self) -> tuple[str, ...]:
         """The channels on which she and the seller last agreed."""
         return self._named(self._book.held)

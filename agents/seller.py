@@ -11,7 +11,7 @@ from .trader import Trader
 
 
 class Seller(Trader):
-    """The straightforward seller, in any process. Override `choose_buyers`.
+    """The straightforward seller, in any process. Override `choose_buyers` or `choose_cut`.
 
     She decides each of her channels on its own, as the paper's footnote 1 has it.
     """
@@ -22,6 +22,10 @@ class Seller(Trader):
         """The buyers to have on `channel`. In Algorithm 1, by the scenario's `seller_rule`."""
         chosen = self._book.best_buyers(self.market.channel_index(channel))
         return [self.market.buyers[buyer] for buyer in np.flatnonzero(chosen).tolist()]
+
+    def choose_cut(self, channel: str, buyer: str) -> int:
+        """By how many steps to lower the price for a buyer whom she chose and who does not ask."""
+        return 1
 
     def respond(self) -> None:
         """Algorithm 1, lines 21 to 23."""
@@ -34,13 +38,31 @@ class Seller(Trader):
                 for buyer in chosen:
                     if not candidates.item(buyer):
                         name = self.market.buyers[buyer]
-                        raise InputError(f"buyer {name!r} did not propose to channel {channel!r}")
+                        fault = "has no use for" if self._book.invites else "did not propose to"
+                        raise InputError(f"buyer {name!r} {fault} channel {channel!r}")
             self._book.choose(index, chosen)
 
+    def cut_prices(self) -> None:
+        for channel, index in zip(self.channels, self._owned, strict=True):
+            for buyer in self._book.declining(index):
+                steps = self.choose_cut(channel, self.market.buyers[buyer])
+                if self.has_left:
+                    return
+                self._book.cut_price(buyer, index, self._checked(steps, "choose_cut"))
+
     def offers(self, channel: str) -> dict[str, float]:
-        """This round's proposers to `channel`, with their payments."""
+        """This round's proposers to `channel` and their payments; if she moves first, `prices`."""
+        index, book = self.market.channel_index(channel), self._book
+        return (
+            self.prices(channel)
+            if book.stage.sellers_first
+            else self._priced(index, book.asked[index])
+        )
+
+    def prices(self, channel: str) -> dict[str, float]:
+        """Every buyer whom she may choose for `channel`, with that buyer's price."""
         index = self.market.channel_index(channel)
-        return self._priced(index, self._book.asked[index])
+        return self._priced(index, self._book.candidates(index))
 
     @property
     def utility(self) -> float:

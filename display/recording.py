@@ -21,6 +21,7 @@ from ..market.outcome import METRICS
 from ..market.rounds import RoundRecord
 from ..market.rules import Rules
 from .layout import drawing_positions
+from .regret import regret_by_round
 
 RECORDING_FORMAT = 2
 PLAYER_LIMITS = Limits(
@@ -28,7 +29,7 @@ PLAYER_LIMITS = Limits(
 )
 
 _ASKED, _CHOSEN = 1, 2
-_SERIES = (*METRICS, "proposals", "rejections")
+_SERIES = (*METRICS, "proposals")
 
 
 def record_rounds(
@@ -47,6 +48,7 @@ def record_rounds(
     kind = next((f"int{bits}" for bits in (8, 16, 32) if largest < 2 ** (bits - 1)), "float64")
     moves = np.zeros(states.shape, dtype=kind)
     moves[cells] = record.moves
+    audited, regrets = regret_by_round(record)
     slots = np.divmod(np.flatnonzero(active), channels)[::-1]
     arrays = {
         **_slot_arrays(
@@ -54,6 +56,8 @@ def record_rounds(
         ),
         "states": _packed(states, "uint8"),
         "moves": _packed(moves, kind),
+        "auditedRounds": _packed(audited, "uint32"),
+        "regrets": _packed(regrets, "float64"),
         **{name: _packed(record.series[name] or [0], "float64") for name in _SERIES},
     }
     stages = [
@@ -73,6 +77,8 @@ def record_outcome(title: str, mechanism: str, audit: Audit, rules: Rules) -> st
         **_slot_arrays(slots, outcome.payments[slots], zeros, zeros),
         "states": _packed(zeros + _ASKED + _CHOSEN, "uint8"),
         "moves": _packed(zeros, "int8"),
+        "auditedRounds": _packed([1], "uint32"),
+        "regrets": _packed([audit.total_regret], "float64"),
         **{name: _packed([outcome.metrics.get(name, 0)], "float64") for name in _SERIES},
     }
     facts = {"playable": False, "rounds": 1, "stages": []}

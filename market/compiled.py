@@ -6,7 +6,7 @@ import time
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from typing import Any, TypeVar, cast
 
 import numba
@@ -49,8 +49,8 @@ def _compile(function: Function, **options: bool | str) -> Function:
         compiled = jit(cache=True)
     except RuntimeError:  # no folder is writable, so every process compiles for itself
         return cast(Function, jit())
-    if (cache := getattr(compiled, "_cache", None)) is not None:
-        cache.save_overload = partial(_save_if_possible, cache.save_overload)
+    if (store := getattr(compiled, "_cache", None)) is not None:
+        store.save_overload = partial(_save_if_possible, store.save_overload)
     return cast(Function, compiled)
 
 
@@ -70,21 +70,24 @@ def _fingerprint(function: Callable[..., Any]) -> int:
     return _fingerprints[module]
 
 
-class _FirstCompile(event.Listener):
+class _Compiling(event.Listener):
     def __init__(self, notify: Callable[[], object]) -> None:
-        self._pending = [notify]
+        self._notify = notify
 
     def on_start(self, _: object) -> None:
-        if self._pending:
-            self._pending.pop()()
+        self._notify()
 
     def on_end(self, _: object) -> None:
         pass
 
 
+def on_compile(notify: Callable[[], object]) -> None:
+    """Call `notify`, in the thread concerned, whenever a kernel is not in the cache."""
+    event.register("numba:compile", _Compiling(notify))
+
+
 def on_first_compile(notify: Callable[[], object]) -> None:
-    """Call `notify` once, when a kernel has to be compiled because it is not in the cache."""
-    event.register("numba:compile", _FirstCompile(notify))
+    on_compile(cache(notify))
 
 
 class _Stopwatch(event.Listener, threading.local):

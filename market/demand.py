@@ -88,6 +88,26 @@ def best_bid(valuations: Valuations, buyer: int, prices: Floats) -> int:
 
 
 @inner_kernel
+def demand_among_offers(
+    valuations: Valuations, buyer: int, prices: Floats, tie_break: int, chosen: Indices
+) -> int:
+    """`demand` with no shortlist, for prices that may fall, or be infinite. Returns the count."""
+    if valuations.additive[buyer]:
+        return _additive_demand(valuations, buyer, prices, tie_break, chosen)[0]
+    bid = best_bid(valuations, buyer, prices)
+    best = _utility(valuations, bid, prices) if bid >= 0 else 0.0
+    bid = _luckiest_bid(
+        valuations, buyer, prices, tie_break, best - TIE * valuations.top_values[buyer]
+    )
+    count = 0
+    if bid >= 0:
+        for member in channels_in(valuations, valuations.bid_bundles[bid]):
+            chosen[count] = member
+            count += 1
+    return count
+
+
+@inner_kernel
 def _best_on_shortlist(
     shortlists: Shortlists, row: int, prices: Floats
 ) -> tuple[int, float, float]:

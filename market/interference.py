@@ -9,6 +9,9 @@ from .arrays import Flags, Floats, Indices, Integers, starts_of
 from .compiled import inlined
 from .limits import LIMITS, Limits
 
+# From this many buyers, it pays a fused loop to have neighbours near each other in memory.
+_RENUMBER_FROM = 4000
+
 
 class Interference(NamedTuple):
     """Adjacency lists, packed for the kernels.
@@ -35,8 +38,10 @@ class Interference(NamedTuple):
         targets = self.neighbours[starts[0] : starts[-1]]
         return np.column_stack([sources, targets])[sources < targets]
 
-    def local_order(self) -> Indices:
-        """The buyers in an order in which neighbours on the busiest channel stand close."""
+    def layout(self) -> Indices | None:
+        """For a large market, an order in which neighbours on the busiest channel stand close."""
+        if self.starts.shape[1] <= _RENUMBER_FROM or len(self.neighbours) == 0:
+            return None
         from scipy.sparse import csr_array
         from scipy.sparse.csgraph import reverse_cuthill_mckee
 

@@ -25,7 +25,7 @@ class Stage:
     story: str
     turns: tuple[Turn, ...]  # which agents act, by which method
     phases: tuple[str, str, str]
-    ending: str
+    ending: str = ""
     # Why a price moves, by the pair's state and the direction. The states are "accepted",
     # "rejected" (asked, not chosen) and "declined" (chosen, not asked).
     moves: Mapping[str, str] = field(default_factory=dict)

@@ -36,5 +36,6 @@ class Rules(Schema):
     step: Number = Field(1.0, gt=0, le=MAX_MONEY, description="What a rejected buyer adds")
     seller_rule: SellerRule = Field("greedy", description=", ".join(SELLER_RULES))
     max_rounds: Whole = Field(100_000, ge=1, le=MAX_ROUNDS, description="When to give up")
+    patience: Number = Field(1.0, ge=0.01, le=100, description="How long bargaining holds out")
     time_limit: Number = Field(30.0, gt=0, le=1e9, description="Seconds for optimal and vcg")
     moves: Whole | None = Field(None, ge=1, le=10**13, description="Effort of least-blocking")

@@ -46,6 +46,9 @@ class Mechanism:
     def has_rounds(self) -> bool:
         return self.family is Family.ROUNDS
 
+    def depends_on(self, key: str) -> bool:
+        return "{" + key in self.rules
+
     def load(self) -> "Callable[[Market, Rules, Progress], Outcome]":
         return getattr(self._module(), self.name.replace("-", "_"))
 
@@ -69,6 +72,24 @@ _DECLARED = (
         source="Chen, Lin, Cao, Chen and Li",
         needs_centre=False,
         rules="step {step:g}, {seller_rule} sellers",
+    ),
+    Mechanism(
+        "sellers-propose",
+        Family.ROUNDS,
+        "Algorithm 1 turned round: sellers offer, and declined prices fall",
+        source="ours, from the paper's footnote 3",
+        suits="values of up to some thousands of steps",
+        needs_centre=False,
+        rules="step {step:g}, {seller_rule} sellers",
+    ),
+    Mechanism(
+        "bargaining",
+        Family.ROUNDS,
+        "both sides propose, and prices move both ways",
+        source="ours",
+        suits="any; best with small bundles",
+        needs_centre=False,
+        rules="patience {patience:g}",
     ),
     Mechanism(
         "auction",

@@ -50,3 +50,21 @@ def document_of(scenario, **settings):
     """Any scenario's market, in the shape of market JSON."""
     loaded = load_scenario(scenario, **settings)
     return json.loads("".join(market_json(loaded.market, loaded.settings)))
+
+
+def large_bundles(seed, buyers=12, channels=24, size=8):
+    """Exclusive channels, wanted many at a time: the hardest kind to agree on."""
+    rng, names = random.Random(seed), [f"c{number}" for number in range(channels)]
+    return {
+        "channels": [{"id": name, "exclusive": True, "reserve": 0.1} for name in names],
+        "buyers": [
+            {
+                "id": f"b{j}",
+                "bids": [
+                    {"channels": rng.sample(names, size), "value": rng.uniform(20, 30)}
+                    for _ in range(3)
+                ],
+            }
+            for j in range(buyers)
+        ],
+    }

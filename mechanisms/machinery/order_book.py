@@ -90,7 +90,7 @@ class OrderBook(ABC):
         self._update_prices()
 
     def end_round(self) -> None:
-        self.converged = self.close_round() and self._undisturbed
+        self.converged = self._undisturbed and self.close_round()
 
     def current_prices(self) -> Floats:
         return self.market.reserves[:, None] + self.ticks * self.tick_sizes

@@ -26,8 +26,6 @@ from ..machinery.progress import Progress, no_progress
 
 # Compiled code cannot be interrupted, so it returns after about this much work to let Ctrl-C in.
 _WORK_PER_CALL = 30_000_000
-# From this size, it pays to renumber the buyers so that neighbours are near in memory.
-_RENUMBER_FROM = 4000
 _RUNNING, _CONVERGED = -2, -1
 
 
@@ -58,8 +56,7 @@ class Book(OrderBook):
 
 def matching(market: Market, rules: Rules, progress: Progress = no_progress) -> Outcome:
     """Propose, accept and raise until nobody is rejected, or for `rules.max_rounds` rounds."""
-    large = len(market.buyers) >= _RENUMBER_FROM and len(market.interference.neighbours) > 0
-    terms = _terms(market, rules, market.interference.local_order() if large else None)
+    terms = _terms(market, rules, market.interference.layout())
     shape = len(market.channels), len(market.buyers)
     flags = np.zeros(shape, dtype=np.bool_), np.zeros(shape[1], dtype=np.bool_)
     state = _State(np.zeros(shape, dtype=np.int64), np.full(shape, NO_OFFER), *flags)

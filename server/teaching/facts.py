@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...market.arrays import Flags
+from ...market.arrays import Flags, Integers
 from ...market.errors import InputError, quoted, unknown
 from ...market.rounds import RoundRecord
 from ...mechanisms.result import Result
@@ -76,6 +76,18 @@ class Facts:
         """The round after her last offer."""
         record, rows = self._rows_of(buyer)
         return int(record.rounds[rows & record.asked].max(initial=0)) + 1
+
+    def cuts(self, buyer: str) -> int:
+        """How often a seller lowered a price that she had declined."""
+        return len(self._rounds_of_cuts(buyer))
+
+    def first_cut(self, buyer: str) -> int:
+        """The round of the first of those, or 0."""
+        return int(next(iter(self._rounds_of_cuts(buyer)), 0))
+
+    def _rounds_of_cuts(self, buyer: str) -> Integers:
+        record, rows = self._rows_of(buyer)
+        return record.rounds[rows & record.chosen & ~record.asked & (record.moves < 0)]
 
     def _rows_of(self, buyer: str) -> tuple[RoundRecord, Flags]:
         index = self._market.buyer_index(buyer)

@@ -7,6 +7,7 @@ from typing import Any, get_args
 import solara
 
 from ...market.errors import InputError
+from ...mechanisms.registry import DEFAULT_MECHANISM, Family
 from ...scenarios.scenario import Scenario
 from ...scenarios.settings import GENERATOR_KEYS, Settings
 from ..state.link import Link
@@ -19,7 +20,8 @@ _CONTROLS = {
     "channels": ("Channels", "How many channels are for sale"),
     "range_min": ("Range (m)", "Buyers closer than a channel's range interfere on it"),
     "range_max": ("up to (m)", "Each channel's range is drawn between these two"),
-    "step": ("Step", "What a rejected buyer adds to her offer"),
+    "step": ("Step", "By how much a refused price moves"),
+    "patience": ("Patience", "How long bargaining holds out for a better agreement"),
     "reserve": ("Reserve", "The least that a seller takes, and where offers start"),
     "bundles": (
         "Bundles",
@@ -33,6 +35,8 @@ _CONTROLS = {
     ),
     "seed": ("Seed", "The same seed gives the same market and the same tie-breaks"),
 }
+# Shown only for the mechanisms that they govern.
+_RULE_KEYS = ("step", "patience", "seller_rule")
 
 
 @solara.component
@@ -52,6 +56,10 @@ def SettingsPanel(tab: Tab, mechanism: str = "") -> None:
         "wide": True,
     }
     keys = [key for key in _CONTROLS if base.is_generated or key not in GENERATOR_KEYS]
+    governing = catalogue.mechanism(mechanism, DEFAULT_MECHANISM)
+    if not mechanism or governing.family is Family.OWN:
+        governing = catalogue.mechanism(DEFAULT_MECHANISM)
+    keys = [key for key in keys if key not in _RULE_KEYS or governing.depends_on(key)]
     menus = [chooser]
     if mechanism:
         menu = {"key": "mechanism", "label": "Mechanism", "value": mechanism}

@@ -15,6 +15,9 @@ from .downloads import Downloads
 from .settings_panel import SettingsPanel
 from .widgets import Box, Player, Status
 
+# What the verdict offers when an outcome is not stable.
+_REMEDY = "bargaining"
+
 
 @dataclass(frozen=True, eq=False)
 class Shown:
@@ -60,4 +63,6 @@ def WatchView(tab: Tab) -> None:
                 recording=shown.run.recording if shown else "",
                 movable=True,
                 event_move=lambda move: shown and go(shown.link.with_edit("move", *move)),
+                remedy=_REMEDY,
+                event_mend=lambda _: shown and go(shown.link.with_option("mechanism", _REMEDY)),
             )

@@ -23,6 +23,8 @@ def Player(
     cue: dict[str, Any] | None = None,
     movable: bool = False,
     event_move: Handler | None = None,
+    remedy: str = "",
+    event_mend: Handler | None = None,
 ) -> None: ...
 
 

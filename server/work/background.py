@@ -10,6 +10,7 @@ from typing import Any, Generic, TypeVar
 
 import solara
 
+from ...market.compiled import on_compile
 from ...market.errors import InputError
 from ...mechanisms.user_code import cause_of, users_traceback
 
@@ -57,12 +58,22 @@ class Report:
             self._set_job(lambda old: old if self._abandoned else replace(old, **changes))
 
     def _perform(self, work: Callable[["Report"], object]) -> None:
+        _working.report = self
         try:
             self._update(value=work(self), activity="")
         except _Abandoned:
             pass
         except Exception as error:
             self._update(problem=problem_of(error), activity="")
+
+
+def _say_compiling() -> None:
+    if (report := getattr(_working, "report", None)) is not None:
+        report._update(activity="Compiling a mechanism's rules. This happens once.", share=None)
+
+
+_working = threading.local()
+on_compile(_say_compiling)
 
 
 def problem_of(error: Exception) -> str:

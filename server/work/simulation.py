@@ -9,7 +9,7 @@ from ...display.recording import record_outcome
 from ...display.standalone import standalone_page
 from ...market.errors import InputError
 from ...market.outcome import Outcome
-from ...mechanisms.registry import DEFAULT_MECHANISM, Mechanism
+from ...mechanisms.registry import DEFAULT_MECHANISM, Mechanism, built_in
 from ...mechanisms.result import Result
 from ...mechanisms.running import run_mechanism
 from ...model.spectrum_model import SpectrumModel
@@ -79,8 +79,9 @@ def rehearse(scenario: Scenario, report: Progress, mechanism: str = DEFAULT_MECH
     capped = rules.model_copy(update={"max_rounds": min(most, rules.max_rounds)})
     outcome = run_mechanism(mechanism, market, capped, report).outcome
     if not outcome.converged and most < rules.max_rounds:
+        remedy = "a larger step" if built_in(mechanism).depends_on("step") else "less patience"
         raise InputError(
             f"this market needs more than {most:,} rounds, the dashboard's limit at its size; "
-            "use a larger step or fewer buyers"
+            f"use {remedy} or fewer buyers"
         )
     return outcome

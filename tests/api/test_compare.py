@@ -7,6 +7,8 @@ def test_the_rows_are_those_of_separate_runs(command):
     printed = command("compare", "toy", "--json").json
     assert [row["mechanism"] for row in printed["rows"]] == [
         "matching",
+        "sellers-propose",
+        "bargaining",
         "auction",
         "least-blocking",
         "optimal",
@@ -21,7 +23,7 @@ def test_the_rows_are_those_of_separate_runs(command):
 
 def test_an_unproven_optimum_gives_shares_of_its_bound_and_no_vcg(command):
     out = command("compare", "paper", "--set", "time_limit=0.3", "--set", "moves=100000").out
-    assert out.count(">=") == 4
+    assert out.count(">=") == 6
     assert "100.0%" not in out
     assert "* optimal: stopped at time_limit, not proven optimal" in out
     assert "No vcg: it needs a proven optimum" in out

@@ -1,6 +1,7 @@
 """Sweeps of users' mechanisms and strategies."""
 
 import importlib
+import re
 import sys
 import threading
 from statistics import mean
@@ -44,7 +45,7 @@ def defined(code):
 def test_workers_run_a_function_that_has_no_file_and_its_errors_are_marked():
     rows = sweep("stranded", mechanisms=defined(CODE), runs=5, workers=2).rows
     assert rows.total_payment.dropna().tolist() == [6] * 4
-    assert rows.error[3] == "ValueError: unlucky (<cell>, line 17)"
+    assert re.fullmatch(r"ValueError: unlucky \(<.*>, line 17\)", rows.error[3])
 
 
 def test_workers_run_the_code_that_was_imported_not_what_the_file_has_become(tmp_path, monkeypatch):

@@ -2,13 +2,14 @@ import json
 import os
 import re
 
+import mesa
 import pandas as pd
 import pytest
 from scipy import stats
 
 from spectrum_market import InputError, SpectrumModel, run, sweep
-from spectrum_market.experiments import scheduling, trials
-from spectrum_market.experiments.trials import run_trials
+from spectrum_market.experiments import trials
+from spectrum_market.mechanisms.registry import in_rounds
 from tests.markets import document_of
 
 SMALL = {"buyers": 10, "area": 700}
@@ -91,13 +92,17 @@ def test_a_bug_in_one_run_is_a_marked_row(monkeypatch):
     assert "ZeroDivisionError" in rows.error[1]
 
 
-def test_a_run_that_kills_its_process_is_a_marked_row(monkeypatch):
-    def deadly(plan, indices):
-        return os._exit(9) if 2 in indices else run_trials(plan, indices)
+def test_a_run_that_kills_its_process_is_a_marked_row():
+    def deadly(market, settings):
+        return (
+            os._exit(9) if settings.seed == 591 + 2 else run(market, **rules_of(settings)).outcome
+        )
+
+    def rules_of(settings):
+        return {"seed": settings.seed, "seller_rule": settings.seller_rule}
 
     expected = sweep("toy", runs=5).rows
-    monkeypatch.setattr(scheduling, "run_trials", deadly)
-    rows = sweep("toy", runs=5, workers=2).rows
+    rows = sweep("toy", mechanisms=deadly, runs=5, workers=2).rows
     assert "its process died" in rows.error[2]
     assert rows.drop(2).total_payment.tolist() == expected.drop(2).total_payment.tolist()
 
@@ -178,3 +183,15 @@ def test_the_command_counts_unfinished_runs(command, tmp_path):
     assert "12 runs (0 from before): 6 failed, 3 did not converge" in out
     assert re.search(r"99 +matching +3 +\d", out)
     assert "A run failed: smasher needs one value" in err
+
+
+def test_every_process_in_rounds_has_its_rounds_in_a_sweep_and_in_batch_run():
+    done = sweep("toy", mechanisms=in_rounds(), runs=1, per_round=True)
+    parameters = {"scenario": "toy", "mechanism": in_rounds(), "record_agents": False}
+    batch = pd.DataFrame(
+        mesa.batch_run(SpectrumModel, parameters, data_collection_period=1, display_progress=False)
+    )
+    columns = ["mechanism", "round", "social_welfare", "converged"]
+    assert done.rounds[columns].values.tolist() == batch[columns].values.tolist()
+    last = done.rounds.groupby("mechanism", sort=False).last()
+    assert last["round"].tolist() == [run("toy", name).rounds for name in in_rounds()]

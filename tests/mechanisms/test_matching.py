@@ -78,7 +78,7 @@ def test_pausing_for_interrupts_changes_nothing(monkeypatch):
 def test_renumbering_buyers_for_speed_changes_nothing(rule, monkeypatch):
     markets = ["paper", *(random_market(seed, most_buyers=15) for seed in range(60))]
     plain = [run(market, seller_rule=rule).to_dict() for market in markets]
-    monkeypatch.setattr(matching, "_RENUMBER_FROM", 0)
+    monkeypatch.setattr("spectrum_market.market.interference._RENUMBER_FROM", 0)
     assert [run(market, seller_rule=rule).to_dict() for market in markets] == plain
 
 

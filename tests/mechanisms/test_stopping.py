@@ -31,6 +31,8 @@ main()
 """
 LONG_RUNS = {
     "matching": "buyers=3000 step=0.001 max_rounds=9000000",
+    "sellers-propose": "buyers=3000 step=0.001 max_rounds=9000000",
+    "bargaining": "buyers=3000 patience=100 max_rounds=9000000",
     "auction": "buyers=17000 area=29000",
     "optimal": "buyers=150 time_limit=1000",
     "vcg": "buyers=150 time_limit=1000",

@@ -3,7 +3,8 @@ from playwright.sync_api import expect
 
 from spectrum_market import run
 from spectrum_market.market.outcome import METRICS
-from tests.browser import number
+from spectrum_market.mechanisms.registry import MECHANISMS
+from tests.browser import PATIENCE, number
 
 ROWS = ".sm-comparison tbody tr"
 
@@ -11,7 +12,7 @@ ROWS = ".sm-comparison tbody tr"
 def test_two_mechanisms_stand_side_by_side_above_the_table(open_tab):
     tab = open_tab("scenario=stranded")
     tab.press("Compare")
-    expect(tab.page.locator(ROWS)).to_have_count(6)
+    expect(tab.page.locator(ROWS)).to_have_count(len(MECHANISMS), timeout=PATIENCE)
     for row in tab.page.locator(ROWS).all():
         name, *cells = row.locator("td").all_inner_texts()
         result = run("stranded", name)

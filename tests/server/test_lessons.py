@@ -17,6 +17,7 @@ ANSWERS = {
     "step": ["Hundreds", "Little or none", "It is faster, but wastes welfare"],
     "complements": ["She walks away from both", "Nobody", "No"],
     "stranded": ["C", "No, A holds it alone", "B's value: 16.5"],
+    "falling-prices": ["No", "The seller", "No, the seller brings her back", "Nearly all"],
 }
 OWN = """title = "<b>Mine</b>"
 [runs.m]
@@ -110,7 +111,7 @@ def test_a_student_can_walk_through_every_lesson(open_tab):
             expect(tab.player).to_have_attribute("data-round", str(stop.play_to["round"]))
             expect(tab.player).to_have_attribute("data-phase", str(stop.play_to["phase"]))
             tab.page.locator(".sm-lesson .sm-primary").click()
-    expect(tab.page.locator(".sm-lessons section")).to_have_count(6)
+    expect(tab.page.locator(".sm-lessons section")).to_have_count(len(ANSWERS))
 
 
 def test_a_lesson_can_be_copied_and_loaded(open_tab):

@@ -19,7 +19,9 @@ def test_a_downloaded_run_plays_from_disk_with_no_request(open_tab, tmp_path):
     ]
 
 
-@pytest.mark.parametrize("mechanism", ["matching", "least-blocking"])
+@pytest.mark.parametrize(
+    "mechanism", ["matching", "bargaining", "sellers-propose", "least-blocking"]
+)
 def test_users_text_stays_text_in_a_saved_page(mechanism, open_tab, command, tmp_path):
     name = "</script><!-- <b>x</b>"
     market, page = tmp_path / "<i>m.json", tmp_path / "page.html"

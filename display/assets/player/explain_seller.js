@@ -60,7 +60,7 @@ export function explainSeller(history, channel, round, phase) {
     if (phase === PROPOSALS || those(...CHOSEN).length === 0) return `${offers}.`;
     return `${offers}; it is ${those(ACCEPTED).length ? `taken by ${named(ACCEPTED)} ${income}, and ` : ""}declined by ${named(DECLINED)}.`;
   }
-  if (stage.holdings_fixed) return `${seller} has let ${sold} to ${named(...CHOSEN)} ${income}; ${named(REJECTED)} would like to get in at the price she names.`;
+  if (stage.holdings_fixed) return `${seller} has sold ${sold} to ${named(...CHOSEN)} ${income}; that is challenged by ${named(REJECTED)}.`;
   const count = those(...ASKING).length;
   const has = count ? `${counted(count, "offer")} for ${sold}` : `no offer for ${sold}`;
   if (phase === PROPOSALS) return `${seller} ${count ? "receives" : "has"} ${has}.`;

@@ -1,4 +1,4 @@
-// The four metrics and the three charts that follow the cursor.
+// The four metrics and the charts that follow the cursor.
 
 import { Chart } from "./chart.js";
 import { fill, html } from "./dom.js";
@@ -19,6 +19,12 @@ export function channelSeries(history, channel, values, focus) {
   return { values, colour: colourOf(channel), faint: !tagged, label: tagged && (name.length <= 2 ? name : String(channel + 1)) };
 }
 
+function regretByRound({ rounds, auditedRounds, regrets }) {
+  const values = new Float64Array(rounds);
+  auditedRounds.forEach((round, place) => values.fill(regrets[place], round - 1, (auditedRounds[place + 1] ?? rounds + 1) - 1));
+  return values;
+}
+
 export class Figures {
   constructor(onSeek) {
     this.onSeek = onSeek;
@@ -28,7 +34,7 @@ export class Figures {
     this.charts = html("div", { class: "sm-charts" });
   }
 
-  draw(history, { settled, channel, capped }) {
+  draw(history, { settled, channel, capped, hidesAudit }) {
     if (history !== this.history || channel !== this.channel) this.build(history, channel);
     const now = (values) => values[settled - 1] ?? 0;
     METRICS.forEach(([key], index) => (this.values[index].textContent = amount(now(history[key]))));
@@ -36,7 +42,10 @@ export class Figures {
       ["tint", BUYERS, "buyers keep", now(history.social_welfare) - now(history.total_payment)],
       ["solid", SELLERS, "pay", now(history.total_payment)],
     ]);
-    this.rejections.show(settled, capped, [[null, null, "now", now(history.rejections)]]);
+    this.rejections.show(settled, capped, [[null, null, "now", now(history.refusals)]]);
+    this.regret.element.style.display = hidesAudit ? "none" : "";
+    const audit = history.latestAudit(settled);
+    this.regret.show(settled, capped, audit ? [[null, null, audit.round === settled ? "now" : `round ${amount(audit.round)}:`, audit.regret]] : []);
     this.revenues.show(settled, capped, channel === null ? [] : [[null, null, "now", now(history.revenues[channel])]]);
   }
 
@@ -49,7 +58,8 @@ export class Figures {
         { values: history.social_welfare, colour: BUYERS, area: "tint" },
         { values: history.total_payment, colour: SELLERS, area: "solid" },
       ]),
-      chart("rejections", "Rejected offers", [{ values: history.rejections, colour: "var(--sm-alert)", area: "tint" }]),
+      chart("regret", "Total regret", [{ values: regretByRound(history), colour: "var(--sm-ink)", area: "tint" }]),
+      chart("rejections", history.invites ? "Refused offers" : "Rejected offers", [{ values: history.refusals, colour: "var(--sm-alert)", area: "tint" }]),
       chart("revenues", "Payments on each channel", history.revenues.map((values, index) => channelSeries(history, index, values, channel))),
     );
   }

@@ -53,13 +53,21 @@ class History {
     this.ticksRound = 1;
     this.pricesFall = this.moves.some((move) => move < 0);
     this.invites = this.states.includes(DECLINED) || this.stageIn(1).sellers_first;
-    for (let round = 1; round <= this.rounds; round++) this.addUpRevenues(round);
+    this.refusals = new Float64Array(this.rounds);
+    for (let round = 1; round <= this.rounds; round++) this.addUp(round);
   }
 
-  addUpRevenues(round) {
+  // In a long run only some rounds are audited; this is the last of those up to `round`.
+  latestAudit(round) {
+    const place = this.auditedRounds.findLastIndex((audited) => audited <= round);
+    return place < 0 ? null : { round: this.auditedRounds[place], regret: this.regrets[place] };
+  }
+
+  addUp(round) {
     const [states, holding] = [this.statesIn(round), this.holding(round)];
     for (let slot = 0; slot < this.slotCount; slot++) {
       if (holding.includes(states[slot])) this.revenues[this.slotChannels[slot]][round - 1] += this.offer(slot, round);
+      if (states[slot] === REJECTED || states[slot] === DECLINED) this.refusals[round - 1]++;
     }
   }
 

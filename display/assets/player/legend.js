@@ -7,7 +7,7 @@ import { amount } from "./words.js";
 export function legendEntries(history, { round, channel, atEnd, phased }) {
   const stage = history.stageIn(round);
   const entries = channel === null ? allChannels(history, stage, atEnd) : oneChannel(history, stage, channel, phased);
-  if ((phased || history.pricesFall) && !atEnd && !stage.sellers_first) entries.push([icon(OUTLINE, ["sm-raise", arrowUp(0, 0, 9)]), "raises her offer"]);
+  if ((phased || history.pricesFall) && !atEnd && !stage.sellers_first) entries.push([icon(OUTLINE, ["sm-raise", arrowUp(0, 0, 9)]), history.pricesFall ? "her price rises" : "raises her offer"]);
   if (history.pricesFall && !atEnd) entries.push([icon(OUTLINE, ["sm-fall", arrowDown(0, 0, 9)]), "her price falls"]);
   if (atEnd && history.witnessOf.size) entries.push([icon(OUTLINE, ["sm-blocking", diamond(0, 0, 9)]), "has a better deal"]);
   return entries.map(([picture, text]) => html("div", {}, picture, html("span", {}, text)));
@@ -22,7 +22,7 @@ function allChannels(history, stage, atEnd) {
     [mark("sm-held"), `holds ${noun}`],
   ];
   if (history.playable && !(atEnd && history.converged)) {
-    if (!stage.sellers_first) entries.push([mark("sm-wanted"), "asks for it"]);
+    if (!stage.sellers_first) entries.push([mark("sm-wanted"), stage.holdings_fixed ? "challenges for it" : "asks for it"]);
     if (history.invites && !stage.holdings_fixed) entries.push([mark("sm-invited"), "is invited to it"]);
   }
   if (history.showsAllConflicts) entries.push([icon(["sm-conflict", line(-11, 0, 11, 0)]), "conflict on some channel"]);
@@ -33,7 +33,7 @@ function oneChannel(history, stage, channel, phased) {
   const [colour, body] = [colourOf(channel), disc(0, 0, 9)];
   const entries = [[icon(["sm-held", body, colour], ["sm-tick", tick(0, 0, 9)]), history.playable ? "accepted" : "holds it"]];
   if (history.playable && !stage.sellers_first) {
-    entries.push([icon(OUTLINE, ["sm-cross", cross(0, 0, 9)]), "rejected"], [icon(OUTLINE, ["sm-dash", dash(0, 0, 9)]), "priced out"]);
+    entries.push([icon(OUTLINE, ["sm-cross", cross(0, 0, 9)]), stage.holdings_fixed ? "challenges" : "rejected"], [icon(OUTLINE, ["sm-dash", dash(0, 0, 9)]), "priced out"]);
   }
   if (history.invites && !stage.holdings_fixed) entries.push([icon(OUTLINE, ["sm-invited", body, colour]), "invited"]);
   if (phased && !stage.sellers_first && !stage.holdings_fixed) entries.push([icon(OUTLINE, ["sm-wanted", body, colour]), "makes an offer"]);

@@ -15,9 +15,10 @@ import { introCard, verdictCard } from "./verdict.js";
 import { amount } from "./words.js";
 
 export class Player {
-  // `onMove(buyer, x, y)` makes buyers draggable.
-  constructor(root, { onMove = null } = {}) {
-    Object.assign(this, { root, history: null, channel: null, buyer: null, inspecting: false });
+  // `onMove(buyer, x, y)` makes buyers draggable. `remedy` is a mechanism to offer when the outcome
+  // is not stable, with its `name` and a function that will `open` it.
+  constructor(root, { onMove = null, remedy = null } = {}) {
+    Object.assign(this, { root, remedy, history: null, channel: null, buyer: null, inspecting: false });
     const seek = (round) => this.clock.seek(positionOf(Math.max(1, round)));
     this.clock = new Clock(() => this.draw());
     this.transport = new Transport(this.clock);
@@ -113,13 +114,14 @@ export class Player {
   view() {
     const { history, clock, channel, buyer } = this;
     const { round, phase, phased } = clock;
-    const atEnd = clock.position === clock.end && !history.unfinished && !this.hidesAudit;
+    const hidesAudit = Boolean(history.unfinished || this.hidesAudit);
+    const atEnd = clock.position === clock.end && !hidesAudit;
     const witness = (atEnd && history.witnessOf.get(history.buyers[buyer])) || null;
     const settled = phase === PROPOSALS ? round - 1 : round;
     const capped = clock.cap < clock.end || Boolean(history.unfinished);
     // Where prices move both ways, that is the story, so it shows at every speed.
     const showsChanges = phase === CHANGES || (history.pricesFall && !phased && phase === ANSWERS);
-    return { round, phase, showsChanges, phased: phased && history.playable, settled, channel, buyer, witness, atEnd, capped };
+    return { round, phase, showsChanges, phased: phased && history.playable, settled, channel, buyer, witness, atEnd, capped, hidesAudit };
   }
 
   draw() {
@@ -153,7 +155,7 @@ export class Player {
     const select = (buyer) => this.select(buyer);
     fill(this.legend, legendEntries(history, view));
     if (this.inspecting) fill(this.story, this.inspector.element);
-    else if (view.atEnd) fill(this.story, verdictCard(history, select));
+    else if (view.atEnd) fill(this.story, verdictCard(history, select, this.remedy));
     // A lesson does its own introducing.
     else fill(this.story, this.clock.cap === Infinity && introCard(history, view.round, select, this.map.onMove && history.movable));
   }

@@ -5,7 +5,7 @@ import { amount, counted } from "./words.js";
 
 const MOST_CHIPS = 4;
 
-export function verdictCard(history, onSelect) {
+export function verdictCard(history, onSelect, remedy) {
   const { stable, blocking_buyers: blocking, max_regret: regret, witnesses, violations } = history.stability;
   const select = (name) => onSelect(history.buyers.indexOf(name));
   const chips = witnesses.slice(0, MOST_CHIPS).map(({ buyer, regret: gain }) =>
@@ -28,6 +28,7 @@ export function verdictCard(history, onSelect) {
     html("p", {}, finding),
     violations.slice(0, 2).map((violation) => html("p", {}, `Also, ${violation}.`)),
     html("div", { class: "sm-chips" }, chips, witnesses.length > MOST_CHIPS && chooser("Others…", witnesses.map(({ buyer }) => buyer), select)),
+    !stable && remedy && remedy.name !== history.mechanism && button({ class: "sm-primary" }, remedy.open, `Try this market under ${remedy.name}`),
   );
 }
 

@@ -8,7 +8,8 @@ module.exports = {
     const { Player } = await import(`${location.origin}/static/assets/player/player.js`);
     if (this.gone) return;
     const onMove = this.movable ? (...move) => this.move(move) : null;
-    this.player = new Player(this.$el, { onMove });
+    const remedy = this.remedy ? { name: this.remedy, open: () => this.mend() } : null;
+    this.player = new Player(this.$el, { onMove, remedy });
     this.load();
   },
   beforeDestroy() {

@@ -1,0 +1,180 @@
+"""Algorithm 1 turned round, which the paper's footnote 3 leaves for future work.
+
+Prices start at a public ceiling, the highest value in the market. Sellers offer, buyers take their
+best bundle among the offers, and a refused price falls. One refused at the reserve lapses.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...market.arrays import Flags, Floats, Integers
+from ...market.compiled import kernel, long_kernel
+from ...market.demand import demand_among_offers
+from ...market.errors import InputError
+from ...market.market import Market
+from ...market.outcome import Outcome
+from ...market.rounds import Stage
+from ...market.rules import SELLER_RULES, Rules
+from ...market.seller_choice import (
+    NO_OFFER,
+    SellerGraphs,
+    choose,
+    chosen_by_rule,
+    seller_graphs,
+    too_hard,
+)
+from ...market.ties import buyer_tie_break, seller_tie_break
+from ...market.valuations import Valuations
+from ..machinery.order_book import OrderBook, check_step
+from ..machinery.progress import Progress, no_progress
+
+# Compiled code cannot be interrupted, so it returns after about this much work to let Ctrl-C in.
+_WORK_PER_CALL = 30_000_000
+_RUNNING, _CONVERGED = -2, -1
+
+
+class Book(OrderBook):
+    stage = Stage(
+        "Sellers propose",
+        "Sellers offer their channels, and lower each price that is declined, until none is.",
+        turns=(("sellers", "respond"), ("buyers", "propose"), ("sellers", "cut_prices")),
+        phases=("Offer", "Answer", "Lower"),
+        ending="No offer is declined, so the market stops.",
+        moves={"declined-": "so the price falls by {change}"},
+        by_seller_rule=True,
+    )
+    invites = True
+    lasting = (*OrderBook.lasting, "is_open")
+
+    def __init__(self, market: Market, rules: Rules) -> None:
+        super().__init__(market, rules, rules.step)
+        self._terms = _terms(market, rules)
+        self.is_open = market.valuations.wanted(len(market.channels))
+        self.ticks[:] = _opening_ticks(market, rules, self.is_open)
+
+    def candidates(self, channel: int) -> Flags:
+        return self.is_open[channel]
+
+    def best_buyers(self, channel: int) -> Flags:
+        offers = np.where(self.is_open[channel], self.prices[channel], NO_OFFER)
+        return chosen_by_rule(
+            self.market, self.rules, self._terms.graphs, self.round, channel, offers
+        )
+
+    def best_bundles(self) -> Flags:
+        return _best_bundles(self._terms, self.current_prices(), self.chosen, self.round)
+
+    def ask(self, buyer: int, channels: list[int]) -> None:
+        for channel in channels:
+            if not self.chosen.item(channel, buyer):
+                raise InputError(
+                    f"channel {self.market.channels[channel]!r} was not offered to her"
+                )
+        super().ask(buyer, channels)
+
+    def close_round(self) -> bool:
+        self.is_open &= ~(self.chosen & ~self.asked & (self.ticks_before == 0))
+        return super().close_round()
+
+
+def sellers_propose(market: Market, rules: Rules, progress: Progress = no_progress) -> Outcome:
+    terms, is_open = _terms(market, rules), market.valuations.wanted(len(market.channels))
+    chosen, taken = np.zeros((2, *is_open.shape), dtype=np.bool_)
+    state = _State(
+        _opening_ticks(market, rules, is_open), is_open, np.zeros(is_open.shape), chosen, taken
+    )
+    work = (
+        is_open.size + len(market.valuations.bid_values) + len(market.interference.neighbours) + 1
+    )
+    stride = 1 if rules.seller_rule == "exact" else max(1, _WORK_PER_CALL // work)
+    played, ending = 0, _RUNNING
+    while ending == _RUNNING and played < rules.max_rounds:
+        progress(f"Offering: round {played:,}")
+        played, ending = _play_rounds(
+            terms, state, played + 1, min(played + stride, rules.max_rounds)
+        )
+    if ending >= 0:
+        raise too_hard(market.channels[ending])
+    return Outcome(market, taken, np.where(taken, state.offers, 0.0), ending == _CONVERGED, played)
+
+
+class _Terms(NamedTuple):
+    valuations: Valuations
+    graphs: SellerGraphs
+    reserves: Floats
+    step: float
+    seller_rule: int
+    seed: int
+
+
+class _State(NamedTuple):
+    ticks: Integers
+    is_open: Flags  # the buyer bids on the channel, and has not declined it at the reserve
+    offers: Floats
+    chosen: Flags
+    taken: Flags
+
+
+def _terms(market: Market, rules: Rules) -> _Terms:
+    graphs, rule = seller_graphs(market.interference), SELLER_RULES.index(rules.seller_rule)
+    return _Terms(market.valuations, graphs, market.reserves.copy(), rules.step, rule, rules.seed)
+
+
+def _opening_ticks(market: Market, rules: Rules, is_open: Flags) -> Integers:
+    ceiling = float(market.valuations.top_values.max(initial=0.0))
+    check_step(rules.step, ceiling)
+    steps = np.ceil(np.maximum(ceiling - market.reserves, 0.0) / rules.step).astype(np.int64)
+    return steps[:, None] * is_open
+
+
+@kernel
+def _best_bundles(terms: _Terms, prices: Floats, offered: Flags, round_number: int) -> Flags:
+    channels, buyers = prices.shape
+    bundles = np.zeros((buyers, channels), np.bool_)
+    own, chosen = np.empty(channels), np.empty(channels, np.uint32)
+    for buyer in range(buyers):
+        has_offers = False
+        for channel in range(channels):
+            own[channel] = prices[channel, buyer] if offered[channel, buyer] else np.inf
+            has_offers |= offered[channel, buyer]
+        if has_offers:
+            tie_break = buyer_tie_break(terms.seed, round_number, buyer)
+            for slot in range(demand_among_offers(terms.valuations, buyer, own, tie_break, chosen)):
+                bundles[buyer, chosen[slot]] = True
+    return bundles
+
+
+@long_kernel
+def _play_rounds(
+    terms: _Terms, state: _State, first_round: int, last_round: int
+) -> tuple[int, int]:
+    """Returns the last round played, and how it ended or else the channel that was too hard."""
+    ticks, is_open, offers, chosen, taken = state
+    channels, buyers = ticks.shape
+    for round_number in range(first_round, last_round + 1):
+        for channel in range(channels):
+            for buyer in range(buyers):
+                price = terms.reserves[channel] + ticks[channel, buyer] * terms.step
+                offers[channel, buyer] = price if is_open[channel, buyer] else NO_OFFER
+            tie_break = seller_tie_break(terms.seed, round_number, channel)
+            if not choose(
+                terms.seller_rule,
+                terms.graphs,
+                channel,
+                offers[channel],
+                tie_break,
+                chosen[channel],
+            ):
+                return round_number, channel
+        bundles, refusals = _best_bundles(terms, offers, chosen, round_number), 0
+        for channel in range(channels):
+            for buyer in range(buyers):
+                taken[channel, buyer] = bundles[buyer, channel]
+                if chosen[channel, buyer] and not bundles[buyer, channel]:
+                    refusals += 1
+                    is_open[channel, buyer] = ticks[channel, buyer] > 0
+                    ticks[channel, buyer] -= is_open[channel, buyer]
+        if refusals == 0:
+            return round_number, _CONVERGED
+    return last_round, _RUNNING

@@ -1,0 +1,52 @@
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from spectrum_market import SpectrumModel, run
+from tests.browser import number
+
+
+def test_one_click_takes_the_verdict_to_bargaining(open_tab):
+    tab = open_tab("seed=2&buyers=30&edit=move:0:5:5")
+    tab.final_figures()
+    with tab.rerun():
+        tab.press("Try this market under bargaining")
+    assert "edit=move:0:5:5" in tab.page.url
+    result = run(tab.download("market.json"), "bargaining")
+    assert tab.figures() == pytest.approx(result.metrics, abs=0.0051)
+    assert pd.read_csv(tab.download("rounds.csv"))["round"].max() == result.rounds == tab.round
+    expect(tab.page.get_by_role("button", name="Try this market")).to_have_count(0)
+    expect(tab.page.get_by_label("Step", exact=True)).to_have_count(0)
+    tab.change("Patience", 0.1)
+    assert tab.round < result.rounds
+
+
+@pytest.mark.parametrize("mechanism", ["bargaining", "sellers-propose"])
+def test_the_map_and_the_regret_chart_follow_the_model(mechanism, open_tab):
+    keys = {"seed": 0, "buyers": 20, "area": 900, "step": 10, "patience": 0.3}
+    tab = open_tab(
+        "&".join(f"{key}={value}" for key, value in {**keys, "mechanism": mechanism}.items())
+    )
+    tab.page.click('[data-channel="0"]')
+    model, invitations = SpectrumModel(mechanism=mechanism, **keys), 0
+    for stop in (20, 45, 60):
+        while model.round < stop:
+            model.step()
+        tab.page.get_by_label("Round").fill(str(stop))
+        book = model._book
+        drawn = {
+            mark: sum(
+                path.get_attribute("d").count("M")
+                for path in tab.page.locator(f".sm-marks .sm-{mark}").all()
+            )
+            for mark in ("invited", "fall", "held")
+        }
+        assert drawn == {
+            "invited": (book.chosen & ~book.asked)[0].sum(),
+            "fall": (book.ticks < book.ticks_before)[0].sum(),
+            "held": book.held[0].sum(),
+        }
+        invitations += drawn["invited"]
+        shown = tab.text('[data-chart="regret"] .sm-readout').removeprefix("now ")
+        assert number(shown) == pytest.approx(model.result().audit.total_regret, abs=0.0051)
+    assert invitations > 0
