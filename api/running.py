@@ -49,5 +49,7 @@ def compare(
     """
     loaded = load_scenario(scenario, **settings)
     chosen = all_declared(MECHANISMS if mechanisms is None else mechanisms)
-    entries = list(compare_mechanisms(loaded.market, loaded.settings, chosen))
+    entries = list(
+        compare_mechanisms(loaded.market, loaded.settings, chosen, named=mechanisms is not None)
+    )
     return comparison_frame(entries, mark_refusals=mechanisms is not None)

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 @dataclass(frozen=True, eq=False)
 class Entry:
     mechanism: str
+    family: Family
     result: Result | None
     seconds: float = 0.0
     refusal: str = ""  # why there is no result
@@ -32,24 +33,35 @@ class Entry:
 
 
 def compare_mechanisms(
-    market: Market, rules: Rules, mechanisms: Iterable[Mechanism], progress: Progress = no_progress
+    market: Market,
+    rules: Rules,
+    mechanisms: Iterable[Mechanism],
+    progress: Progress = no_progress,
+    named: bool = True,
 ) -> Iterator[Entry]:
+    """Unless the mechanisms were `named` by the user, one that would be slow here is left out."""
     optimum = None
     for mechanism in mechanisms:
-        name = mechanism.name
+        name, family = mechanism.name, mechanism.family
+        if not named and len(market.buyers) > mechanism.compared_up_to:
+            reason = f"it is slow above {mechanism.compared_up_to} buyers; run it on its own"
+            yield Entry(name, family, None, refusal=reason)
+            continue
         if name == "vcg" and optimum is not None and (refusal := _hopeless(optimum, rules)):
-            yield Entry(name, None, refusal=refusal)
+            yield Entry(name, family, None, refusal=refusal)
             continue
         try:
             if mechanism.family is not Family.OWN:
                 _load(name, progress)
             started = time.perf_counter()
             result = run_mechanism(mechanism, market, rules, progress)
-            entry = Entry(name, result, time.perf_counter() - started)
+            entry = Entry(name, family, result, time.perf_counter() - started)
         except Exception as error:
             if not isinstance(error, InputError) and mechanism.family is not Family.OWN:
                 raise
-            entry = Entry(name, None, refusal=cause_of(error), traceback=users_traceback(error))
+            entry = Entry(
+                name, family, None, refusal=cause_of(error), traceback=users_traceback(error)
+            )
         if name == "optimal":
             optimum = entry
         yield entry
@@ -92,7 +104,9 @@ def _hopeless(optimum: Entry, rules: Rules) -> str:
 def comparison_rows(entries: Sequence[Entry]) -> list[dict[str, Any]]:
     """A row for each entry with a result. The share is of the optimum's bound, if there is one."""
     results = [(entry.result, entry.seconds) for entry in entries if entry.result is not None]
-    solver = next((result.solver for result, _ in results if "welfare_bound" in result.solver), {})
+    solver = next(
+        (result.solver for result, _ in results if result.mechanism in ("optimal", "vcg")), {}
+    )
     bound = solver.get("welfare_bound")
 
     def share(welfare: float) -> float | None:

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..market.wording import amount
+from ..mechanisms.registry import MECHANISMS, Family
+from ..mechanisms.result import Result
 from .comparison import Entry, comparison_rows
 
 HEADER = (
@@ -17,20 +19,29 @@ HEADER = (
     "Largest regret",
     "Seconds",
 )
+_LONGEST_REASON = 90
 
 
 def table_cells(entries: Sequence[Entry]) -> list[list[str]]:
-    results = [entry.result for entry in entries if entry.result is not None]
+    """By family. A row of one cell is a family's heading."""
+    done = [(entry.family, entry.result) for entry in entries if entry.result is not None]
+    by_family: dict[Family, list[list[str]]] = {family: [] for family in Family}
+    for (family, result), row in zip(done, comparison_rows(entries), strict=True):
+        by_family[family].append(
+            [
+                row["mechanism"] + ("" if row["converged"] else "*"),
+                *result.worded_metrics().values(),
+                _share(row),
+                amount(row["blocking_buyers"]),
+                amount(row["max_regret"]),
+                f"{row['seconds']:.2f}" if row["seconds"] >= 0.01 else "<0.01",
+            ]
+        )
     return [
-        [
-            row["mechanism"] + ("" if row["converged"] else "*"),
-            *result.worded_metrics().values(),
-            _share(row),
-            amount(row["blocking_buyers"]),
-            amount(row["max_regret"]),
-            f"{row['seconds']:.2f}" if row["seconds"] >= 0.01 else "<0.01",
-        ]
-        for result, row in zip(results, comparison_rows(entries), strict=True)
+        row
+        for family, rows in by_family.items()
+        if rows
+        for row in [[family.value.capitalize()], *rows]
     ]
 
 
@@ -44,12 +55,38 @@ def _share(row: dict[str, Any]) -> str:
 
 
 def table_notes(entries: Sequence[Entry]) -> list[str]:
+    """A line each."""
+    rows = {row["mechanism"]: row for row in comparison_rows(entries)}
     notes = []
     for entry in entries:
-        if entry.result is None:
-            notes.append(f"No {entry.mechanism}: {entry.refusal}.")
-        elif not entry.result.converged:
-            notes.append(f"* {entry.mechanism}: {entry.result.shortfall}.")
-        elif entry.mechanism == "auction":
-            notes.append("auction is our adaptation of SMASHER to a value on each bundle.")
+        name, result = entry.mechanism, entry.result
+        if result is None:
+            notes.append(f"No {name}: {_brief(entry)}.")
+        elif not result.converged:
+            notes.append(f"* {name}: {result.shortfall}.")
+        elif name == "stable":
+            notes.append(f"stable: {_cost_of_stability(result, rows[name])}.")
+    if ours := [
+        name for name in rows if name in MECHANISMS and "ours, after" in MECHANISMS[name].source
+    ]:
+        notes.append(f"Our own readings of published mechanisms: {', '.join(ours)}.")
     return notes
+
+
+def _brief(entry: Entry) -> str:
+    """The reason, without its advice if that makes it long."""
+    reason = entry.refusal.partition("\n")[0]
+    if reason.startswith(f"{entry.mechanism} "):
+        reason = "it" + reason.removeprefix(entry.mechanism)
+    return (
+        reason if len(reason) <= _LONGEST_REASON or entry.traceback else reason.partition("; ")[0]
+    )
+
+
+def _cost_of_stability(result: Result, row: dict[str, Any]) -> str:
+    if not result.solver["stable_exists"] or not row["optimum_proven"]:
+        return result.existence
+    cost = 1 - row["share_of_optimum"]
+    return (
+        f"stability costs {f'{100 * cost:.2g}% of the optimum' if cost > 1e-9 else 'nothing'} here"
+    )

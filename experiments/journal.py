@@ -37,6 +37,17 @@ class Journal:
             done = {number for (number,) in self._database.execute(query, (page[0], page[-1]))}
             yield from (number for number in page if number not in done)
 
+    def rows_of(self, place: int, among: int) -> Iterator[dict[str, Any]]:
+        """Of every `among` runs, the row of the one at this place."""
+        query = "SELECT record FROM runs WHERE number % ? = ? ORDER BY number"
+        for (record,) in self._database.execute(query, (among, place)):
+            yield from json.loads(record)["rows"]
+
+    def forget(self, place: int, among: int) -> int:
+        with self._database:
+            query = "DELETE FROM runs WHERE number % ? = ?"
+            return self._database.execute(query, (among, place)).rowcount
+
     def rows(self, table: str) -> Iterator[dict[str, Any]]:
         """One table's rows, in the plan's order whatever the order of finishing."""
         for (record,) in self._database.execute("SELECT record FROM runs ORDER BY number"):

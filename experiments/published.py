@@ -34,3 +34,13 @@ def table_iii() -> pd.DataFrame:
 def distance_from_table_iii(rows: pd.DataFrame) -> pd.DataFrame:
     """For each of the 36 cells, our mean relative to the published one, less 1."""
     return rows.groupby(["buyers", "step"])[list(METRICS)].mean() / table_iii() - 1
+
+
+# Table I, by the mechanism that stands for each row: reuse, bundles, payments, stability.
+TABLE_I = {
+    "deferred-acceptance": ("Traditional matching", (False, False, False, True)),
+    "two-stage": ("One-to-many spectrum matching", (True, False, False, True)),
+    "two-stage-bundles": ("Many-to-many spectrum matching", (True, True, False, True)),
+    "auction": ("Combinatorial spectrum auctions", (True, True, True, False)),
+    "matching": ("Combinatorial spectrum matching", (True, True, True, True)),
+}

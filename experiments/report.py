@@ -8,11 +8,13 @@ from ..market.outcome import METRICS
 from . import published
 from .claims import Finding, step_allowance
 from .figures import PANELS
+from .table_i import HEADER
 
 
 def write_report(
     findings: dict[str, dict[str, Finding]],
     additive_bias: Finding,
+    table_i: tuple[list[list[str]], dict[str, str]],
     table: pd.DataFrame,
     seeds: range,
 ) -> str:
@@ -53,6 +55,19 @@ combine bundles, as its text says; `capped` gives her one bundle of at most thre
   {additive_bias.evidence}.
 - "Little effect" allows {step_allowance():.1%}, the most that a metric moves in the paper's own
   Table III.
+
+## Table I
+
+The ticks and crosses are the paper's. The figures beside them are means on its `joined` market.
+
+{_markdown(HEADER, table_i[0])}
+
+- An outcome is **Nash-stable** if no buyer can gain without displacing anyone. That is weaker than
+  the paper's stability, and is what matchings with no payments claim.
+- `two-stage` and `two-stage-bundles` are our readings, not the cited authors' algorithms.
+- The first two rows cannot use all that this market offers. Where a buyer wants one channel,
+  `two-stage` is Nash-stable in {table_i[1]["two-stage"]}; where everyone also conflicts,
+  `deferred-acceptance` is in {table_i[1]["deferred-acceptance"]}.
 
 ## Table III
 

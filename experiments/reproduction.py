@@ -1,4 +1,4 @@
-"""The paper's Section V, run again: Figures 3 and 4, Table III, and a verdict on each claim."""
+"""The paper, run again: Figures 3 and 4, Tables I and III, and a verdict on each claim."""
 
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from .claims import Evidence, Finding, buyer_bias, judge
 from .figures import draw_summary
 from .report import write_report
 from .sweeps import Sweep, sweep
+from .table_i import measure_table_i
 
 READINGS = ("joined", "capped")
 
@@ -51,8 +52,11 @@ def reproduce(folder: Path, runs: int, seed: int, **options: Any) -> dict[str, d
     def under(reading: str) -> list[pd.DataFrame]:
         return [frame[frame["bundles"] == reading] for frame in frames]
 
+    table_i = measure_table_i(run)
     findings = {reading: judge(Evidence(*under(reading))) for reading in READINGS}
     additive_bias = buyer_bias(*under("additive")[2:])
     with written_atomically(folder / "report.md") as file:
-        file.write(write_report(findings, additive_bias, table.rows, range(seed, seed + runs)))
+        file.write(
+            write_report(findings, additive_bias, table_i, table.rows, range(seed, seed + runs))
+        )
     return findings

@@ -54,6 +54,18 @@ class Store:
         finally:
             lock.release()
 
+    def outdated(self) -> dict[str, int]:
+        """The mechanisms that have changed since the runs here, with their revision then."""
+        recorded = self._record.get("revisions", {})
+        then = {name: recorded.get(name, 1) for name in self.plan.mechanisms}
+        return {name: then[name] for name, now in self._revisions().items() if then[name] != now}
+
+    def mark_up_to_date(self) -> None:
+        self._write_record(self._record | {"revisions": self._revisions()})
+
+    def _revisions(self) -> dict[str, int]:
+        return {name: mechanism.revision for name, mechanism in self.plan.mechanisms.items()}
+
     def is_complete(self) -> bool:
         return self.output.exists()
 
@@ -84,7 +96,7 @@ class Store:
             raise self._occupied("the tables of a different sweep")
         else:
             fresh = {"scenario": self.plan.scenario.name, "sweep": identity, "versions": versions}
-            self._write_record({"format": RECORD_FORMAT, **fresh})
+            self._write_record({"format": RECORD_FORMAT, **fresh, "revisions": self._revisions()})
 
     def _has_other_tables(self, identity: dict[str, Any]) -> bool:
         with located(self._record_path):

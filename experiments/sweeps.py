@@ -3,6 +3,7 @@
 import shutil
 import sys
 import tempfile
+import warnings
 import weakref
 from collections.abc import Iterable, Mapping
 from functools import cached_property
@@ -14,6 +15,7 @@ from tqdm import tqdm
 
 from ..market.errors import InputError, quoted
 from ..market.html_tables import html_block, html_table, html_text
+from ..market.wording import counted
 from ..mechanisms.own import MechanismSource
 from ..model.strategies import Classes, Strategies
 from ..scenarios.csv_output import csv_text
@@ -27,6 +29,10 @@ from .store import Store
 from .summary import SUMMARY_CAPTION, measures_of, summarise, summary_table
 from .table_files import read_table, write_table
 from .trials import Batch
+
+
+class ChangedMechanismWarning(UserWarning):
+    """A stored sweep has runs that this version would not repeat."""
 
 
 class Sweep:
@@ -125,8 +131,12 @@ def _carry_out(
     plan = store.plan
     with store.claimed():
         resumed = plan.size
-        if not store.is_complete():
+        if store.is_complete():
+            for name in store.outdated():
+                _warn(f"{store.output}: its rows of {name} are from an earlier version of it")
+        else:
             with open_journal(store.journal) as journal:
+                _set_aside_outdated(store, journal)
                 resumed = len(journal)
                 with _progress_bar(plan, store.output.name, resumed, progress) as bar:
 
@@ -139,6 +149,24 @@ def _carry_out(
                 _write_results(store, journal)
         store.discard_journal()
     return Sweep(store, resumed)
+
+
+def _set_aside_outdated(store: Store, journal: Journal) -> None:
+    """One sweep must not mix the results of two versions of a mechanism."""
+    names = list(store.plan.mechanisms)
+    for name, revision in store.outdated().items():
+        runs = names.index(name), len(names)
+        if next(journal.rows_of(*runs), None) is not None:
+            aside = store.table(f"{name}-revision-{revision}")
+            write_table(aside, store.plan.columns("rows"), journal.rows_of(*runs))
+            count = counted(journal.forget(*runs), "earlier run")
+            _warn(f"{name} has changed, so it is run again; the rows of its {count} are in {aside}")
+    if store.outdated():
+        store.mark_up_to_date()
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, ChangedMechanismWarning, stacklevel=2)
 
 
 def _progress_bar(plan: Plan, title: str, done: int, wanted: bool | None) -> Any:

@@ -9,7 +9,7 @@ import numpy as np
 
 from .arrays import Flags, Floats, Integers
 from .compiled import kernel
-from .demand import Shortlists, demand, fresh_shortlists
+from .demand import Shortlists, best_bundles, demand, fresh_shortlists
 from .interference import Interference
 from .market import Market
 from .outcome import Outcome
@@ -28,6 +28,7 @@ STABILITY_TYPES: dict[str, type] = {
     "blocking_buyers": int,
     "max_regret": float,
     "total_regret": float,
+    "nash_blocking_buyers": int,
 }
 
 
@@ -77,6 +78,15 @@ class Audit:
     @property
     def blocking_buyers(self) -> int:
         return int(np.count_nonzero(self._regrets))
+
+    @cached_property
+    def nash_blocking_buyers(self) -> int:
+        """Those who could gain without displacing anyone, as by taking a free channel."""
+        outcome, market = self.outcome, self.outcome.market
+        prices = np.where(is_free(market, outcome.holds), self._entry_prices, np.inf)
+        _, utilities = best_bundles(market.valuations, prices, np.flatnonzero(self._regrets))
+        gains = (utilities - outcome.utilities) * (self._regrets > 0)
+        return int(np.count_nonzero(~_negligible(market, gains, market.valuations.top_values)))
 
     @property
     def max_regret(self) -> float:
@@ -140,14 +150,12 @@ def audit(outcome: Outcome) -> Audit:
     if that is more. A channel that she holds costs what she pays now.
     """
     market = outcome.market
-    prices, best_bundles, regrets, clashes = best_deviations(outcome)
+    prices, bundles, regrets, clashes = best_deviations(outcome)
     regrets[_negligible(market, regrets, market.valuations.top_values)] = 0.0
 
     interfering = [_describe_clash(outcome, i, j) for i, j in enumerate(clashes.tolist()) if j >= 0]
     violations = interfering + _losses(market, outcome)
-    return Audit(
-        outcome, not interfering, not violations, violations, prices, best_bundles, regrets
-    )
+    return Audit(outcome, not interfering, not violations, violations, prices, bundles, regrets)
 
 
 class Deviations(NamedTuple):
@@ -165,6 +173,13 @@ def best_deviations(outcome: Outcome) -> Deviations:
         market.valuations, fresh_shortlists(*holds.shape[::-1]), prices
     )
     return Deviations(prices, bundles, utilities - outcome.utilities, clashes)
+
+
+def is_free(market: Market, holds: Flags) -> Flags:
+    """At `[channel, buyer]`, whether she holds the channel, or could without displacing anyone."""
+    holds, no_reserves = np.ascontiguousarray(holds), np.zeros(len(holds))
+    displaced, _ = _entry_prices(market.interference, no_reserves, holds, holds.astype(np.float64))
+    return holds | (displaced == 0)
 
 
 def _negligible(market: Market, amounts: Floats, stakes: Floats) -> Flags:

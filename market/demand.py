@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import Flags, Floats, Indices, Integers
-from .compiled import inner_kernel
+from .compiled import inner_kernel, kernel
 from .ties import TIE, draw
 from .valuations import Valuations, channels_in
 
@@ -85,6 +85,28 @@ def best_bid(valuations: Valuations, buyer: int, prices: Floats) -> int:
         if utility > best:
             winner, best = bid, utility
     return winner
+
+
+@kernel
+def best_bundles(valuations: Valuations, prices: Floats, buyers: Integers) -> tuple[Flags, Floats]:
+    """For these buyers, `best_bid` at `prices[channel, buyer]`: its channels, and its utility."""
+    channels = len(prices)
+    bundles, utilities = np.zeros(prices.shape, np.bool_), np.zeros(prices.shape[1])
+    own = np.empty(channels)
+    for buyer in buyers:
+        for channel in range(channels):
+            own[channel] = prices[channel, buyer]
+        first, end = valuations.bid_starts[buyer], valuations.bid_starts[buyer + 1]
+        if not valuations.additive[buyer]:
+            first = best_bid(valuations, buyer, own)
+            end = first + 1 if first >= 0 else first
+        for bid in range(first, end):
+            utility = _utility(valuations, bid, own)
+            if utility > 0.0:
+                utilities[buyer] += utility
+                for channel in channels_in(valuations, valuations.bid_bundles[bid]):
+                    bundles[channel, buyer] = True
+    return bundles, utilities
 
 
 @inner_kernel

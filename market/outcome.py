@@ -34,7 +34,7 @@ class Outcome:
     payments: Floats  # 0 where the buyer does not hold the channel
     converged: bool = True
     rounds: int = 0
-    solver: Mapping[str, float | bool] = field(default_factory=dict)
+    solver: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
     def from_allocation(cls, market: Market, allocation: Iterable[Mapping[str, Any]]) -> "Outcome":

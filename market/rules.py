@@ -37,5 +37,7 @@ class Rules(Schema):
     seller_rule: SellerRule = Field("greedy", description=", ".join(SELLER_RULES))
     max_rounds: Whole = Field(100_000, ge=1, le=MAX_ROUNDS, description="When to give up")
     patience: Number = Field(1.0, ge=0.01, le=100, description="How long bargaining holds out")
-    time_limit: Number = Field(30.0, gt=0, le=1e9, description="Seconds for optimal and vcg")
+    time_limit: Number = Field(
+        30.0, gt=0, le=1e9, description="Seconds for optimal, stable and vcg"
+    )
     moves: Whole | None = Field(None, ge=1, le=10**13, description="Effort of least-blocking")

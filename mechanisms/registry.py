@@ -4,6 +4,7 @@ A mechanism is the function of its name, in the module of its name, in its famil
 is played in rounds also has a `Book` there. Each is imported only when it is asked for.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
@@ -25,6 +26,7 @@ class Family(Enum):
     """Each is named after its folder."""
 
     ROUNDS = "in rounds"
+    UNPRICED = "without payments"
     AUCTIONS = "auction"
     CENTRAL = "central"
     OWN = "your own"
@@ -41,6 +43,8 @@ class Mechanism:
     truthful: str = "no"  # whether honesty is a buyer's best strategy
     sets_payments: bool = True  # or else winners pay only the reserve
     rules: str = ""  # the settings that govern it, for a summary
+    compared_up_to: float = math.inf  # buyers; beyond that, `compare` runs it only if it is named
+    revision: int = 1  # raised when a seed's result changes, so that sweeps do not mix the two
 
     @property
     def has_rounds(self) -> bool:
@@ -92,6 +96,34 @@ _DECLARED = (
         rules="patience {patience:g}",
     ),
     Mechanism(
+        "deferred-acceptance",
+        Family.UNPRICED,
+        "traditional matching: no reuse, one channel a buyer",
+        source="Gale and Shapley",
+        suits="exclusive channels, `bundles=single`",
+        needs_centre=False,
+        sets_payments=False,
+    ),
+    Mechanism(
+        "two-stage",
+        Family.UNPRICED,
+        "our reading of matching with reuse, one channel a buyer",
+        source="ours, after the paper's [12]",
+        suits="`bundles=single`",
+        needs_centre=False,
+        sets_payments=False,
+        rules="{seller_rule} sellers",
+    ),
+    Mechanism(
+        "two-stage-bundles",
+        Family.UNPRICED,
+        "our reading of matching with reuse and bundles",
+        source="ours, after the paper's [11]",
+        needs_centre=False,
+        sets_payments=False,
+        rules="{seller_rule} sellers",
+    ),
+    Mechanism(
         "auction",
         Family.AUCTIONS,
         "our adaptation of SMASHER to a value on each bundle",
@@ -110,7 +142,8 @@ _DECLARED = (
         Family.CENTRAL,
         "a central search for the least total regret",
         source="ours",
-        suits="local interference, small bundles",
+        suits="up to some thousands of buyers",
+        revision=2,
     ),
     Mechanism(
         "optimal",
@@ -118,6 +151,14 @@ _DECLARED = (
         "the most welfare, priced at the least total regret",
         source="ours",
         suits="up to about 80 buyers",
+    ),
+    Mechanism(
+        "stable",
+        Family.CENTRAL,
+        "the most welfare among stable outcomes, or a proof of none",
+        source="ours",
+        suits="up to about 30 buyers",
+        compared_up_to=30,
     ),
     Mechanism(
         "vcg",

@@ -24,8 +24,10 @@ ROW_TYPES: dict[str, type] = {
     "converged": bool,
     "rounds": int,
     **dict.fromkeys(METRICS, float),
-    **STABILITY_TYPES,
+    # In the order in which they were added, for those who read a sweep's columns by position.
+    **dict(list(STABILITY_TYPES.items())[:6]),
     "unsold_channels": int,
+    **STABILITY_TYPES,
 }
 CLASS_FIGURES = ("utility", "gain")
 
@@ -68,7 +70,7 @@ class Result:
         }
 
     @property
-    def solver(self) -> dict[str, float | bool]:
+    def solver(self) -> dict[str, Any]:
         """What a solver or search has to add, such as its bound and gap."""
         return dict(self.outcome.solver)
 
@@ -77,6 +79,8 @@ class Result:
         """Why a result that has not converged is provisional."""
         if not self.solver and (self.mechanism not in MECHANISMS or not self.rounds):
             return "the outcome is marked as not converged"
+        if "stable_exists" in self.solver:
+            return self.existence
         if self.solver.get("within_precision") is False:
             return f"not proven optimal: {TOO_FINE}"
         if self.solver.get("proven_optimal"):
@@ -85,6 +89,30 @@ class Result:
             bound, gap = amount(self.solver["welfare_bound"]), f"{100 * self.solver['gap']:.2g}%"
             return f"stopped at time_limit, not proven optimal; the bound is {bound}, the gap {gap}"
         return f"stopped at max_rounds={self.rounds} with buyers still rejected"
+
+    @property
+    def existence(self) -> str:
+        """What `stable` has found out."""
+        solver = self.solver
+        cause = (
+            "the values are too finely spread for the solver"
+            if "within_precision" in solver
+            else "stopped at time_limit"
+        )
+        if solver["stable_exists"] is None:
+            undecided = f"undecided whether a stable outcome exists ({cause})"
+            return f"{undecided}; this one has the least regret found"
+        if not solver["stable_exists"]:
+            kind = (
+                "least total regret"
+                if solver["proven_least_regret"]
+                else "least regret found in time_limit"
+            )
+            return f"proven that no stable outcome exists; this one has the {kind}"
+        if solver["proven_optimal"]:
+            return "a stable outcome exists, and this one is proven to have the most welfare"
+        gap = f"{100 * solver['gap']:.2g}%"
+        return f"a stable outcome exists, and this one is within {gap} of the best ({cause})"
 
     @cached_property
     def audit(self) -> Audit:
@@ -159,6 +187,11 @@ class Result:
         remarks = [f"Not converged: {self.shortfall}."] * (not self.converged) + [
             self.audit.verdict
         ]
+        remarks += (
+            [f"{self.existence.capitalize()}."]
+            if self.converged and "stable_exists" in self.solver
+            else []
+        )
         remarks += [f"Not individually rational: {one}." for one in self.audit.violations[:3]]
         return html_block(
             f"{self.mechanism}, seed {self.seed}{ending}",

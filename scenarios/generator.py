@@ -90,8 +90,10 @@ def _check_size(buyers: int, settings: Settings, limits: Limits) -> None:
 def _draw_valuations(buyers: int, settings: Settings) -> Valuations:
     channels = settings.channels
     singles = draw_single_values(settings, buyers, channels)
-    if settings.bundles == "additive":
-        return valuations_from_table(_bundles_of(channels, 1), singles, additive=True)
+    if settings.bundles in ("additive", "single"):
+        return valuations_from_table(
+            _bundles_of(channels, 1), singles, settings.bundles == "additive"
+        )
 
     bundles, tables = _bundles_of(channels, 1), [singles]
     for size in range(2, min(channels, _LARGEST_BUNDLE) + 1):

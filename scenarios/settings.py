@@ -8,7 +8,7 @@ from ..market.limits import MAX_BUYERS, MAX_CHANNELS, MAX_METRES
 from ..market.market import PAPER_AREA
 from ..market.rules import Money, Number, Rules, Whole
 
-Bundles = Literal["joined", "capped", "additive"]
+Bundles = Literal["joined", "capped", "additive", "single"]
 
 
 class Settings(Rules):

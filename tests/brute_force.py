@@ -76,3 +76,28 @@ def optimum(market):
         )
         for plan in product(*map(fullest_sets, market["channels"]))
     )
+
+
+def nash_regret(market, buyer, allocation):
+    """Her gain from the best deviation in which nobody has to leave."""
+    prices = {
+        c["id"]: entry_price(c, buyer["id"], allocation)
+        for c in market["channels"]
+        if not any(
+            in_conflict(c, buyer["id"], j)
+            for j in payments_on(c, allocation).keys() - {buyer["id"]}
+        )
+    }
+    return best_utility(buyer, prices) - utility(buyer, allocation)
+
+
+def allocations(market):
+    """Every feasible one, as rows in which each holder pays the reserve."""
+    names = [buyer["id"] for buyer in market["buyers"]]
+    options = [[s for s in subsets(names) if can_share(c, s)] for c in market["channels"]]
+    for plan in product(*options):
+        yield [
+            {"buyer": name, "channel": channel["id"], "payment": channel.get("reserve", 0)}
+            for channel, holders in zip(market["channels"], plan, strict=True)
+            for name in holders
+        ]

@@ -1,6 +1,7 @@
 """The options, exit codes and messages that commands share."""
 
 import sys
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -78,7 +79,9 @@ def announce_compiling() -> None:
 @contextmanager
 def resumable() -> Iterator[None]:
     try:
-        yield
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: tell(f"Note: {message}")
+            yield
     except KeyboardInterrupt:
         tell("", "Stopped. The finished runs are saved, and the same command resumes.")
         raise typer.Exit(EXIT_INTERRUPTED) from None

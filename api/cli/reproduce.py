@@ -22,7 +22,7 @@ def reproduce(
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
 ) -> None:
-    """Rerun the paper's Figures 3 and 4 and Table III, and judge each of its claims."""
+    """Rerun the paper's Figures 3 and 4 and Tables I and III, and judge each of its claims."""
     with resumable():
         from spectrum_market.experiments.reproduction import reproduce
 
@@ -35,4 +35,4 @@ def reproduce(
         for claim in next(iter(findings.values()))
     ]
     print_table(make_console(), ["The paper says of its matching", *findings], rows, "lll")
-    print(f"The evidence, Table III and the figures are in {output / 'report.md'}.")
+    print(f"The evidence, the tables and the figures are in {output / 'report.md'}.")

@@ -74,6 +74,8 @@ def describe_run(scenario: Scenario, mechanism: Mechanism, result: Result) -> li
         return lines
     if result.rounds:
         lines.append(f"Converged in {counted(result.rounds, 'round')}.")
+    elif "stable_exists" in solver:
+        lines.append(f"{result.existence.capitalize()}.")
     elif solver.get("proven_optimal"):
         lines.append("Proven optimal: the bound is the welfare and the gap is 0.")
     elif "moves" in solver:
@@ -110,6 +112,8 @@ def _print_sellers(console: Console, outcome: Outcome) -> None:
 
 def _print_verdict(console: Console, audit: Audit) -> None:
     console.print(audit.verdict, style="bold green" if audit.stable else "bold yellow")
+    if audit.blocking_buyers:
+        console.print(f"  {audit.nash_blocking_buyers:,} could gain without displacing anyone.")
     if audit.individually_rational:
         console.print("  The outcome is feasible and individually rational.")
     for violation in audit.violations[:_MOST_WITNESSES]:

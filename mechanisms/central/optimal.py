@@ -6,7 +6,7 @@ from ...market.market import Market
 from ...market.outcome import Outcome
 from ...market.rules import Rules
 from ..machinery.programs.highs import Solver, open_solver
-from ..machinery.programs.pricing import PricingProgram
+from ..machinery.programs.pricing import PricingProgram, time_for_pricing
 from ..machinery.programs.welfare_program import (
     SOLVER_LIMITS,
     Solution,
@@ -21,18 +21,14 @@ _WARM_START_MOVES = 10_000_000
 _MOVES_PER_BID = 2000
 # Of the time limit, this spends about a quarter on the warm start.
 _MOVES_PER_SECOND = 1_000_000
-_PRICING_SECONDS_PER_BUYER = 0.001
-_PRICING_GRACE_SECONDS = 0.5
 
 
 def optimal(market: Market, rules: Rules, progress: Progress = no_progress) -> Outcome:
     """If `rules.time_limit` comes first, the best outcome found, marked as not converged."""
-    for_pricing = min(_PRICING_SECONDS_PER_BUYER * len(market.buyers), rules.time_limit / 3)
     with open_solver(progress) as solver:
-        deadline = Deadline.after(rules.time_limit)
-        _, best = maximise_welfare(market, rules, solver, deadline.later(-for_pricing))
-        pricing = PricingProgram(market, best.holds, solver, deadline.later(_PRICING_GRACE_SECONDS))
-        outcome = pricing.buyer_friendliest()
+        end, solving_ends = time_for_pricing(market, rules.time_limit)
+        _, best = maximise_welfare(market, rules, solver, solving_ends)
+        outcome = PricingProgram(market, best.holds, solver, end).buyer_friendliest()
     report = solver_report(best) | ({} if outcome.converged else {"pricing_finished": False})
     return replace(outcome, converged=outcome.converged and best.proven, solver=report)
 

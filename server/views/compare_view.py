@@ -35,7 +35,9 @@ def CompareView(tab: Tab) -> None:
         comparison = Comparison(catalogue.open(link), ())
         report.publish(comparison)
         scenario = comparison.scenario
-        for entry in compare_mechanisms(scenario.market, scenario.settings, order, report):
+        for entry in compare_mechanisms(
+            scenario.market, scenario.settings, order, report, named=False
+        ):
             print(entry.traceback, end="", file=sys.stderr, flush=True)
             comparison = replace(comparison, entries=(*comparison.entries, entry))
             report.publish(comparison)

@@ -26,7 +26,8 @@ _CONTROLS = {
     "bundles": (
         "Bundles",
         "joined: a buyer may combine bundles. capped: one bundle of up to three channels. "
-        "additive: channels are worth no more together than apart",
+        "additive: channels are worth no more together than apart. "
+        "single: a buyer uses one channel",
     ),
     "seller_rule": (
         "Seller rule",

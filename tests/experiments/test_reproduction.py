@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from spectrum_market import sweep
+from spectrum_market import run, sweep
 from spectrum_market.experiments import published
 from spectrum_market.experiments.claims import Evidence, judge
 from tests.conftest import REPO
@@ -35,10 +35,18 @@ def test_a_quick_reproduction_writes_everything(command, tmp_path):
         assert rows[key].value_counts().to_dict() == dict.fromkeys(values, 8)
     table = pd.read_csv(tmp_path / "table3.csv").query("buyers == 90 and step == 0.1")
     joined, capped = table.groupby("bundles", sort=False).social_welfare.mean()
-    assert (
-        f"| 90 | 0.1 | 10,130 / {joined:,.0f} / {capped:,.0f} |"
-        in (tmp_path / "report.md").read_text()
+    assert f"| 90 | 0.1 | 10,130 / {joined:,.0f} / {capped:,.0f} |" in (
+        tmp_path / "report.md"
+    ).read_text(encoding="utf-8")
+    runs = [run("paper", "two-stage", seed=seed) for seed in range(2)]
+    reuse, welfare = (
+        np.mean([r.metrics[name] for r in runs])
+        for name in ("channel_utilization", "social_welfare")
     )
+    blocking = np.mean([r.audit.blocking_buyers for r in runs])
+    row = f"| `two-stage` | ✓ {reuse:.1f} | ✗ 1.0 | ✗ 0 | {welfare:,.0f} |"
+    row += f" ✓ 0 of 2 ({blocking:.1f}) |"
+    assert row in (tmp_path / "report.md").read_text(encoding="utf-8")
 
 
 def made_up_evidence(as_claimed, noise):

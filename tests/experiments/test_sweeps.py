@@ -1,6 +1,7 @@
 import json
 import os
 import re
+import shutil
 
 import mesa
 import pandas as pd
@@ -10,6 +11,7 @@ from scipy import stats
 from spectrum_market import InputError, SpectrumModel, run, sweep
 from spectrum_market.experiments import trials
 from spectrum_market.mechanisms.registry import in_rounds
+from tests.conftest import REPO
 from tests.markets import document_of
 
 SMALL = {"buyers": 10, "area": 700}
@@ -195,3 +197,37 @@ def test_every_process_in_rounds_has_its_rounds_in_a_sweep_and_in_batch_run():
     assert done.rounds[columns].values.tolist() == batch[columns].values.tolist()
     last = done.rounds.groupby("mechanism", sort=False).last()
     assert last["round"].tolist() == [run("toy", name).rounds for name in in_rounds()]
+
+
+def test_a_sweep_from_before_a_mechanism_changed_does_not_mix_the_two(
+    command, tmp_path, monkeypatch
+):
+    folder = shutil.copytree(
+        REPO / "tests" / "samples" / "format-1-least-blocking", tmp_path / "samples"
+    )
+    monkeypatch.chdir(folder)
+    arguments = (
+        "sweep",
+        "paper",
+        "--set=buyers=30",
+        "--set=moves=200000",
+        "--mechanism=matching,least-blocking",
+        "--runs=4",
+    )
+    done = command(*arguments, "-o", "unfinished.csv")
+    assert (done.code, "8 runs (3 from before)" in done.out) == (0, True)
+    assert (
+        "least-blocking has changed, so it is run again; the rows of its 2 earlier runs" in done.err
+    )
+    command(*arguments, "-o", "fresh.csv")
+    resumed, fresh, old = (
+        pd.read_csv(f"{name}.csv") for name in ("unfinished", "fresh", "finished")
+    )
+    assert (
+        resumed.total_payment.tolist() == fresh.total_payment.tolist() != old.total_payment.tolist()
+    )
+    aside = pd.read_csv("unfinished.csv.sweep/least-blocking-revision-1.csv")
+    assert aside.total_payment.tolist() == old.total_payment[[1, 3]].tolist()
+    assert "has changed" not in command(*arguments, "-o", "unfinished.csv").err
+    assert "are from an earlier version of it" in command(*arguments, "-o", "finished.csv").err
+    assert pd.read_csv("finished.csv").equals(old)

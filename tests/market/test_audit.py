@@ -133,3 +133,23 @@ def test_a_cent_counts_beside_a_billion(scale, rival, blocking):
     buyers = [{"id": name, "values": {"1": value}} for name, value in values.items()]
     market = {"channels": [{"id": "1", "exclusive": True}], "buyers": buyers}
     assert audited(market, ("A", "1", 1e9 * scale)).blocking_buyers == blocking
+
+
+def test_nash_blocking_buyers_agree_with_brute_force():
+    counts = set()
+    for seed in range(150):
+        document = random_market(seed)
+        result = run(document, ("matching", "auction", "deferred-acceptance")[seed % 3])
+        gains = [
+            brute_force.nash_regret(document, b, result.outcome.allocation)
+            for b in document["buyers"]
+        ]
+        assert result.audit.nash_blocking_buyers == sum(gain > 1e-9 for gain in gains)
+        counts.add(
+            (
+                result.audit.nash_blocking_buyers > 0,
+                result.audit.nash_blocking_buyers < result.audit.blocking_buyers,
+            )
+        )
+    assert len(counts) == 4
+    assert run("stranded").to_dict()["stability"]["nash_blocking_buyers"] == 1

@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
 
-from spectrum_market import load_scenario, run
+from spectrum_market import Outcome, audit, load_scenario, run
 from spectrum_market.market.valuations import values_of_holdings
-from spectrum_market.mechanisms.central import least_blocking
 from spectrum_market.mechanisms.machinery.progress import no_progress
 from spectrum_market.mechanisms.machinery.search import annealing
+from spectrum_market.mechanisms.machinery.search.good_start import _better_off_with
+from spectrum_market.mechanisms.machinery.search.stability_search import StabilitySearch
 from spectrum_market.mechanisms.machinery.search.welfare_search import WelfareSearch
 from tests import brute_force
 from tests.markets import random_market
@@ -55,15 +56,49 @@ def test_a_seed_repeats_the_search():
     assert first["solver"] == {"moves": 300_000}
 
 
-def test_following_witnesses_lowers_the_regret(monkeypatch):
-    def regrets(moves):
-        return [
-            run("paper", "least-blocking", seed=s, moves=moves).audit.total_regret for s in range(3)
-        ]
+def test_the_search_lowers_the_regret_of_its_start(monkeypatch):
+    def results():
+        return [run("paper", "least-blocking", seed=seed, moves=2_000_000) for seed in range(4)]
 
-    monkeypatch.setattr(least_blocking, "_SHARE_FOR_WELFARE", 1)
-    welfare_only = regrets(1_000_000)
-    monkeypatch.setattr(least_blocking, "_SHARE_FOR_WELFARE", 0.125)
-    steered = regrets(8_000_000)
-    assert all(after <= before + 1e-6 for after, before in zip(steered, welfare_only, strict=True))
-    assert sum(steered) < sum(welfare_only)
+    searched = results()
+    monkeypatch.setattr(StabilitySearch, "_may_go_on", lambda *_: False)
+    starts = results()
+    for after, before in zip(searched, starts, strict=True):
+        assert after.metrics["social_welfare"] >= 0.97 * before.metrics["social_welfare"]
+    assert sum(r.audit.total_regret for r in searched) < 0.7 * sum(
+        r.audit.total_regret for r in starts
+    )
+
+
+def test_two_allocations_combine_into_a_feasible_one_at_least_as_good():
+    improved = 0
+    for seed in range(150):
+        document = random_market(seed, most_buyers=14) if seed % 10 else load_scenario(seed=seed)
+        one, other = (run(document, name).outcome for name in ("matching", "auction"))
+        holds = np.where(
+            _better_off_with(one.market, one.holds, other.holds), other.holds, one.holds
+        )
+        combined = Outcome(one.market, holds, 0.0 * holds)
+        lead = combined.metrics["social_welfare"] - max(
+            o.metrics["social_welfare"] for o in (one, other)
+        )
+        assert (audit(combined).feasible, lead > -1e-9) == (True, True)
+        improved += lead > 1e-9
+    assert improved > 3
+
+
+def test_its_effort_grows_with_the_market(monkeypatch):
+    monkeypatch.setattr(WelfareSearch, "best_within", lambda self, moves, start: start)
+    monkeypatch.setattr(StabilitySearch, "_may_go_on", lambda *_: False)
+    small, large = (
+        run("paper", "least-blocking", buyers=n, area=250 * n**0.5).solver["moves"]
+        for n in (20, 100)
+    )
+    assert large > 4 * small
+
+
+def test_a_hard_cats_file(outside_data, command, tmp_path):
+    command("import", "cats", outside_data / "cats" / "hard0000.txt", "-o", tmp_path / "hard.json")
+    assert (
+        run(tmp_path / "hard.json", "least-blocking").metrics["social_welfare"] >= 0.98 * 8418.8562
+    )

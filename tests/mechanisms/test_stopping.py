@@ -37,6 +37,12 @@ LONG_RUNS = {
     "optimal": "buyers=150 time_limit=1000",
     "vcg": "buyers=150 time_limit=1000",
     "least-blocking": "moves=100000000000",
+    "stable": "buyers=150 time_limit=1000",
+    **{
+        name: "buyers=30000 channels=40 area=20000 bundles=single"
+        for name in MECHANISMS
+        if not MECHANISMS[name].sets_payments
+    },
 }
 
 

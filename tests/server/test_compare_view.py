@@ -6,7 +6,7 @@ from spectrum_market.market.outcome import METRICS
 from spectrum_market.mechanisms.registry import MECHANISMS
 from tests.browser import PATIENCE, number
 
-ROWS = ".sm-comparison tbody tr"
+ROWS = ".sm-comparison tbody tr:not(.sm-heading)"
 
 
 def test_two_mechanisms_stand_side_by_side_above_the_table(open_tab):
@@ -30,8 +30,10 @@ def test_two_mechanisms_stand_side_by_side_above_the_table(open_tab):
 
 def test_a_slow_solver_does_not_freeze_the_page(open_tab):
     tab = open_tab("view=compare&buyers=150&time_limit=900&moves=100000", ready=ROWS)
-    expect(tab.page.get_by_role("status")).to_contain_text("still to come: optimal")
+    expect(tab.page.get_by_role("status")).to_contain_text(
+        "still to come: optimal", timeout=PATIENCE
+    )
     tab.enter("Mechanism on the right", "smasher")
     expect(tab.page.locator(".sm-pane").last).to_contain_text("use the mechanism 'auction'")
     tab.enter("Scenario", "toy")
-    expect(tab.page.locator(ROWS).last).to_contain_text("vcg")
+    expect(tab.page.locator(ROWS).last).to_contain_text("stable")

@@ -127,7 +127,8 @@ def check_seller(sentence, channel, played):
             "bargaining",
             bargaining,
             {"patience": 0.02},
-            "invited to|to tempt her|it is worth, the|committed her|passed over|would rather|challenged,|to keep her|used up|last call",
+            "invited to|to tempt her|it is worth, the|committed her|passed over|"
+            "would rather|challenged,|to keep her|used up|last call",
         ),
         (
             "sellers-propose",

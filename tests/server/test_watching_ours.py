@@ -18,18 +18,18 @@ def test_one_click_takes_the_verdict_to_bargaining(open_tab):
     expect(tab.page.get_by_role("button", name="Try this market")).to_have_count(0)
     expect(tab.page.get_by_label("Step", exact=True)).to_have_count(0)
     tab.change("Patience", 0.1)
-    assert tab.round < result.rounds
+    assert tab.round == run(tab.download("market.json"), "bargaining", patience=0.1).rounds
 
 
 @pytest.mark.parametrize("mechanism", ["bargaining", "sellers-propose"])
 def test_the_map_and_the_regret_chart_follow_the_model(mechanism, open_tab):
-    keys = {"seed": 0, "buyers": 20, "area": 900, "step": 10, "patience": 0.3}
+    keys = {"seed": 0, "buyers": 14, "area": 600, "step": 10, "patience": 0.3}
     tab = open_tab(
         "&".join(f"{key}={value}" for key, value in {**keys, "mechanism": mechanism}.items())
     )
     tab.page.click('[data-channel="0"]')
     model, invitations = SpectrumModel(mechanism=mechanism, **keys), 0
-    for stop in (20, 45, 60):
+    for stop in (45, 60, 75):
         while model.round < stop:
             model.step()
         tab.page.get_by_label("Round").fill(str(stop))

@@ -23,7 +23,7 @@ export function annotations(history, view, frame, sellerAnchor) {
     const shown = phase === PROPOSALS && !stage.holdings_fixed ? history.proposing(round) : [ACCEPTED, REJECTED, DECLINED];
     for (const who of history.buyersOf(channel, round, ...shown)) {
       const [offer, change, state] = [history.payment(who, channel, round), history.change(who, channel, round), history.state(who, channel, round)];
-      const pays = !history.playable || (stage.holdings_fixed && state !== REJECTED);
+      const pays = !history.playable || (stage.holdings_fixed && state !== REJECTED) || (stage.sellers_first && state === ACCEPTED && phase !== PROPOSALS);
       const verb = pays ? "pays" : stage.sellers_first || (state === DECLINED && phase !== PROPOSALS) ? "invited at" : "offers";
       labels.set(who, `${verb} ${amount(offer)}${phase === CHANGES && change ? ` → ${amount(offer + change)}` : ""}`);
     }

@@ -27,13 +27,14 @@ export function explainRound(history, round, phase, channel) {
   const where = channel === null ? "" : ` on channel ${history.channels[channel]}`;
   if (phase === ANSWERS && round === history.rounds && history.converged) return stage.ending;
   if (phase !== PROPOSALS && phase !== ANSWERS) {
-    if (history.pricesFall) return `${counted(rises.length, "price")}${where} ${rises.length === 1 ? "rises" : "rise"} and ${amount(falls)} ${falls === 1 ? "falls" : "fall"}.`;
+    const go = (count, verb) => count > 0 && `${counted(count, "price")} ${verb}${count === 1 ? "s" : ""}`;
+    if (history.pricesFall) return `${listed([go(rises.length, "rise"), go(falls, "fall")].filter(Boolean)) || "No price changes"}${where}.`;
     if (rises.length === 0) return states[REJECTED] ? `No offer${where} rises.` : `No offer was rejected${where}, so none rises.`;
     const by = rises.every((rise) => rise === rises[0]) ? ` by ${amount(rises[0])}` : "";
     return `${counted(rises.length, "rejected offer")}${where} ${rises.length === 1 ? "rises" : "rise"}${by}.`;
   }
   if (stage.holdings_fixed) {
-    return `Holdings are final. ${counted(states[REJECTED], "challenge")}${where}, and ${counted(states[DECLINED], "holding")} that its buyer would give up.`;
+    return `Holdings are final. Buyers make ${counted(states[REJECTED], "challenge")}${where}${states[DECLINED] ? `, and would give up ${counted(states[DECLINED], "holding")}` : ""}.`;
   }
   const [side, refused, refusal] = stage.sellers_first ? ["Sellers", DECLINED, "declined"] : ["Buyers", REJECTED, "rejected"];
   if (phase === PROPOSALS) {

@@ -64,7 +64,7 @@ class Turn {
   answers(focus) {
     const [accepted, rejected, declined] = [ACCEPTED, REJECTED, DECLINED].map((state) => this.channels(state));
     const clauses = [];
-    if (accepted.length) clauses.push(`she is accepted${rejected.length ? ` on ${this.named(accepted)}` : ""}`);
+    if (accepted.length) clauses.push(`she is accepted${rejected.length + declined.length ? ` on ${this.named(accepted)}` : ""}`);
     if (declined.length) clauses.push(`she is invited to ${this.named(declined)} without asking`);
     if (rejected.length) {
       const first = rejected.includes(focus) ? focus : rejected[0];
@@ -133,7 +133,7 @@ class Turn {
         const words = this.stage.moves[name + sign];
         if (moved.length === 0 || !words) return [];
         const alike = moved.length === all.length && moved.every((channel) => size(channel) === size(moved[0]));
-        const justNamed = alike && !history.pricesFall;
+        const justNamed = alike && !this.stage.sellers_first && Object.keys(this.stage.moves).length === 1;
         const sizes = Map.groupBy(moved, size);
         const change = justNamed
           ? `${amount(size(moved[0]))}${moved.length > 1 ? " on each" : ""}`

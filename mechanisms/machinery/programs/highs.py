@@ -66,7 +66,8 @@ class Program:
         self._unsent.append(("changeColsIntegrality", first, self._columns[:first], kinds))
 
     def start_from(self, values: Floats) -> None:
-        self._unsent.append(("setSolution", len(values), self._columns, values))
+        """The first so many variables; HiGHS works out the others."""
+        self._unsent.append(("setSolution", len(values), self._columns[: len(values)], values))
 
     def add_rows(self, matrix: Any, lower: Floats | float, upper: Floats | float) -> None:
         rows = sparse.csr_array(matrix, dtype=np.float64)

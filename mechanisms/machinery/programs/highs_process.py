@@ -21,6 +21,7 @@ _ENDINGS = {
     highspy.HighsModelStatus.kOptimal: "optimal",
     highspy.HighsModelStatus.kInfeasible: "infeasible",
     highspy.HighsModelStatus.kTimeLimit: "out of time",
+    highspy.HighsModelStatus.kSolutionLimit: "out of time",  # or rather, out of nodes
 }
 
 

@@ -5,7 +5,7 @@ least what any one bundle would gain her. Rather than list every bundle, we ask 
 each buyer's best deviation, add those rows, and solve again until it finds none that is new.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -25,12 +25,14 @@ from .precision import finest_amount, money_unit
 # as doubles allow, and is for markets with amounts that the first could blur.
 _USUAL, _FINE = (10, 1e-9), (26, 1e-7)
 _FINE_BELOW = 1e-8
+_SECONDS_PER_BUYER = 0.001
+_GRACE_SECONDS = 0.5
 
 
-@dataclass(frozen=True, eq=False)
-class Priced:
-    outcome: Outcome
-    total_regret: float
+def time_for_pricing(market: Market, time_limit: float) -> tuple[Deadline, Deadline]:
+    """From now: when pricing must end, and when all that comes before it must."""
+    end, needed = Deadline.after(time_limit), _SECONDS_PER_BUYER * len(market.buyers)
+    return end.later(_GRACE_SECONDS), end.later(-min(needed, time_limit / 3))
 
 
 class PricingProgram:
@@ -62,9 +64,10 @@ class PricingProgram:
         self._program.set_options(primal_feasibility_tolerance=self._tolerance)
         self._program.add_rows(self._own, -np.inf, budgets / self._unit)
 
-    def least_regret(self, give_up_at: float = np.inf) -> Priced | None:
-        """Some payments with the least total regret; None if that cannot be below `give_up_at`."""
-        return self._solve(give_up_at)
+    def least_regret(self) -> Outcome:
+        """Some payments with the least total regret."""
+        self._solve()
+        return self._latest
 
     def buyer_friendliest(self) -> Outcome:
         """Among the payments with the least total regret, those with the least sum.
@@ -72,11 +75,10 @@ class PricingProgram:
         At the deadline, the latest payments tried, marked as not converged.
         """
         try:
-            least = self._solve(np.inf)
-            assert least is not None
-            self._program.add_rows([self._is_regret], 0.0, least.total_regret / self._unit)
+            least = self._solve()
+            self._program.add_rows([self._is_regret], 0.0, least / self._unit)
             self._program.set_costs(1.0 - self._is_regret)
-            self._solve(np.inf)
+            self._solve()
         except OutOfTimeError:
             return replace(self._latest, converged=False)
         return self._latest
@@ -93,9 +95,10 @@ class PricingProgram:
         shape = self._holds.size, len(columns)
         return sparse.csc_array((np.ones(len(rows)), rows, starts), shape=shape).tocsr()
 
-    def _solve(self, give_up_at: float) -> Priced | None:
+    def _solve(self) -> float:
+        """Returns the total regret, and leaves the payments in `_latest`."""
         if not self._market.buyers:
-            return Priced(self._floor, 0.0)
+            return 0.0
         while True:
             answer = self._program.solve("Pricing", self._deadline)
             if answer.ending == "out of time":
@@ -104,13 +107,11 @@ class PricingProgram:
                 raise failure("it found no payments, though the reserves would do")
             amounts = np.maximum(answer.values, 0.0) * self._unit
             premiums, regrets = np.split(amounts, [len(self._held[0])])
-            if regrets.sum() >= give_up_at:
-                return None
             payments = self._floor.payments.copy()
             payments[self._held] += premiums
             self._latest = within_values(Outcome(self._market, self._holds, payments))
             if not self._add_missing_rows(self._latest, regrets):
-                return Priced(self._latest, float(regrets.sum()))
+                return float(regrets.sum())
 
     def _add_missing_rows(self, outcome: Outcome, allowed: Floats) -> bool:
         deviations = best_deviations(outcome)

@@ -20,7 +20,7 @@ from .precision import RESOLUTION, finest_amount, money_unit
 SOLVER_LIMITS = Limits(buyers=5000, conflicts=200_000, bids=200_000, place=" for the solver")
 
 # HiGHS's tolerances are absolute, so the larger the values, the finer it sees.
-_VALUE_BITS = 26
+VALUE_BITS = 26
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +59,9 @@ class WelfareProgram:
     A holding is the sum of the bids that use it, and each clique has at most one.
     """
 
-    def __init__(self, market: Market, solver: Solver, deadline: Deadline) -> None:
+    def __init__(
+        self, market: Market, solver: Solver, deadline: Deadline, most_nodes: int | None = None
+    ) -> None:
         """Raises `OutOfTimeError` if the cliques cannot be listed by the deadline."""
 
         def check_in() -> None:
@@ -68,69 +70,82 @@ class WelfareProgram:
                 raise OutOfTimeError
 
         self._market, self._solver, valuations = market, solver, market.valuations
-        self._deadline, self._unit = deadline, money_unit(market, _VALUE_BITS)
+        self.most_nodes = most_nodes  # unlike a deadline, this gives the same result every time
+        self._deadline, self._unit = deadline, money_unit(market, VALUE_BITS)
         bids = np.flatnonzero(valuations.worth_making(bid_reserves(market)))
-        self._buyers, self._values = valuations.bid_buyers()[bids], valuations.bid_values[bids]
-        shape = len(market.channels), len(market.buyers)
+        self.buyers, self.values = valuations.bid_buyers()[bids], valuations.bid_values[bids]
+        self.bundles, shape = (
+            valuations.bid_bundles[bids],
+            (len(market.channels), len(market.buyers)),
+        )
 
         contents = _flags(valuations.bundle_channels, valuations.bundle_starts, shape[0])
-        bid_of, channel_of = contents[valuations.bid_bundles[bids]].nonzero()
-        self._cells, cell_of = np.unique(
-            channel_of.astype(np.int64) * shape[1] + self._buyers[bid_of], return_inverse=True
+        bid_of, channel_of = contents[self.bundles].nonzero()
+        self.cells, cell_of = np.unique(
+            channel_of.astype(np.int64) * shape[1] + self.buyers[bid_of], return_inverse=True
         )
-        self._uses = sparse.csr_array(
-            (np.ones(len(bid_of)), (cell_of, bid_of)), shape=(len(self._cells), len(bids))
+        self.uses = sparse.csr_array(
+            (np.ones(len(bid_of)), (cell_of, bid_of)), shape=(len(self.cells), len(bids))
         )
         asking = np.zeros(shape, dtype=np.bool_)
-        asking.flat[self._cells] = True
+        asking.flat[self.cells] = True
         cliques = []
         for channel in range(shape[0]):
             check_in()
             for clique in covering_cliques(market.interference, channel, asking[channel], check_in):
-                cliques.append(np.searchsorted(self._cells, channel * shape[1] + np.sort(clique)))
+                cliques.append(np.searchsorted(self.cells, channel * shape[1] + np.sort(clique)))
         members = np.concatenate([np.empty(0, np.int64), *cliques])
-        self._cliques = _flags(members, starts_of(list(map(len, cliques))), len(self._cells))
+        self._cliques = _flags(members, starts_of(list(map(len, cliques))), len(self.cells))
 
     def solve(self, start: Flags, without: int | None = None) -> Solution:
         """Improve on `start` until it is proven best or the deadline passes."""
         market = self._market
-        if len(self._values) == 0:
+        if len(self.values) == 0:
             return judged(market, np.zeros_like(start), True)
-        program, chosen = self._build(without), self._bids_of(start)
-        program.start_from(np.concatenate([chosen, self._uses @ chosen]))
+        costs = np.concatenate([-self.values / self._unit, np.zeros(len(self.cells))])
+        program = self.new_program(
+            costs, np.concatenate([self.buyers != without, np.ones(len(self.cells))])
+        )
+        program.start_from(self.variables_of(start))
+        if self.most_nodes is not None:
+            program.set_options(mip_max_nodes=self.most_nodes)
         answer = program.solve("Proving the optimum", self._deadline)
         if answer.ending == "infeasible":
             raise failure("it found no allocation, though selling nothing is one")
-        holds = start
-        if answer.values is not None:
-            holds = np.zeros_like(start)
-            holds.flat[self._cells] = answer.values[len(chosen) :] > 0.5
+        holds = start if answer.values is None else self.holds_of(answer.values)
         return judged(market, holds, answer.ending == "optimal", -answer.bound * self._unit)
 
-    def _build(self, without: int | None) -> Program:
-        bids, cells = len(self._values), len(self._cells)
-        costs = np.concatenate([-self._values / self._unit, np.zeros(cells)])
-        upper = np.concatenate([self._buyers != without, np.ones(cells)])
+    def new_program(self, costs: Floats, upper: Floats) -> Program:
+        """With the rows that make an allocation. Variables past the bids and holdings are real."""
+        bids, cells = len(self.values), len(self.cells)
         program = Program(self._solver, costs, upper)
-        program.make_whole(len(costs))
+        program.make_whole(bids + cells)
         program.set_options(mip_rel_gap=0.0)
-
-        either = np.flatnonzero(~self._market.valuations.additive[self._buyers])
+        either = np.flatnonzero(~self._market.valuations.additive[self.buyers])
         one_bid_each = sparse.csr_array(
-            (np.ones(len(either)), (self._buyers[either], either)),
+            (np.ones(len(either)), (self.buyers[either], either)),
             shape=(len(self._market.buyers), bids),
         )
         program.add_rows(sparse.block_diag([one_bid_each, self._cliques]), 0.0, 1.0)
-        program.add_rows(sparse.hstack([self._uses, -sparse.eye_array(cells)]), 0.0, 0.0)
+        program.add_rows(sparse.hstack([self.uses, -sparse.eye_array(cells)]), 0.0, 0.0)
         return program
+
+    def variables_of(self, holds: Flags) -> Floats:
+        chosen = self._bids_of(holds)
+        return np.concatenate([chosen, self.uses @ chosen])
+
+    def holds_of(self, variables: Floats) -> Flags:
+        holds = np.zeros((len(self._market.channels), len(self._market.buyers)), dtype=np.bool_)
+        holds.flat[self.cells] = variables[len(self.values) :][: len(self.cells)] > 0.5
+        return holds
 
     def _bids_of(self, holds: Flags) -> Any:
         """The variables that give an allocation: each buyer's best bid in it, or all of them."""
-        fits = self._uses.T @ ~holds.flat[self._cells] == 0
-        by_value = np.argsort(-self._values * fits, kind="stable")
+        fits = self.uses.T @ ~holds.flat[self.cells] == 0
+        by_value = np.argsort(-self.values * fits, kind="stable")
         best = np.zeros(len(fits), dtype=np.bool_)
-        best[by_value[np.unique(self._buyers[by_value], return_index=True)[1]]] = True
-        return (fits & (best | self._market.valuations.additive[self._buyers])).astype(np.float64)
+        best[by_value[np.unique(self.buyers[by_value], return_index=True)[1]]] = True
+        return (fits & (best | self._market.valuations.additive[self.buyers])).astype(np.float64)
 
 
 def _flags(columns: Any, starts: Any, width: int) -> Any:

@@ -48,7 +48,7 @@ class Annealer:
         least = np.full(buyers, channels)
         np.minimum.at(least, owners, sizes)
         stakes = valuations.bid_values[usable] / sizes * least[owners]
-        self._typical = float(stakes.sum()) / max(len(stakes), 1)
+        self.typical = float(stakes.sum()) / max(len(stakes), 1)
         degree = len(market.interference.neighbours) / max(buyers * channels, 1)
         scan = 0 if tabled else bids_each * masks.shape[1] + 2 * sizes.sum() / max(len(sizes), 1)
         self.cost_of_a_move = max(1.0, (degree + scan) / 12)  # 1 in the paper's market
@@ -70,6 +70,17 @@ class Annealer:
         nobody = np.full(len(self._market.channels), -1, dtype=np.int64)
         return State(np.zeros((buyers, words), np.int64), np.zeros(buyers), nobody)
 
+    def state_of(self, holds: Flags) -> State:
+        state = self.empty()
+        channels, buyers = np.nonzero(holds)
+        np.bitwise_or.at(state.masks, (buyers, channels // WORD), 1 << channels % WORD)
+        state.sole_holders[channels] = buyers
+        for buyer in np.unique(buyers).tolist():
+            state.values[buyer] = worth_of(
+                self._market.valuations, self._bundle_values, buyer, state.masks
+            )
+        return state
+
     def anneal(
         self, state: State, movers: Integers, moves: int, heat: Heat, seed: int, keep_best: bool
     ) -> Iterator[int]:
@@ -81,7 +92,7 @@ class Annealer:
         if len(movers) and moves > 0:
             cooling = (heat[1] / heat[0]) ** (1 / moves)
             remembers = keep_best and len(movers) <= _MOST_MOVERS_TO_REMEMBER
-            schedule = Schedule(moves, self._typical * heat[0], cooling, seed, remembers)
+            schedule = Schedule(moves, self.typical * heat[0], cooling, seed, remembers)
             movable = np.zeros(len(state.masks), dtype=np.bool_)
             movable[movers] = True
             touched = np.empty(len(movable), dtype=np.int64)
@@ -119,8 +130,16 @@ class Annealer:
                 market.valuations, self._bundle_values, other, state.masks
             )
 
+    def release(self, state: State, buyer: int) -> None:
+        state.masks[buyer], state.values[buyer] = 0, 0.0
+        state.sole_holders[state.sole_holders == buyer] = -1
+
     def holds(self, state: State) -> Flags:
         """The state's allocation, without the channels that add nothing."""
         holds = np.zeros((len(self._market.channels), len(self._market.buyers)), dtype=np.bool_)
-        mark_useful(self._market.valuations, self._bundle_values, state.masks, holds)
+        self.update_holds(holds, state, self.bidders)
         return holds
+
+    def update_holds(self, holds: Flags, state: State, buyers: Integers) -> None:
+        holds[:, buyers] = False
+        mark_useful(self._market.valuations, self._bundle_values, state.masks, buyers, holds)

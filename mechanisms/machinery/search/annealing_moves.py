@@ -81,9 +81,13 @@ def worth_of(
 
 @inner_kernel
 def mark_useful(
-    valuations: Valuations, bundle_values: BundleValues, masks: Integers, holds: Flags
+    valuations: Valuations,
+    bundle_values: BundleValues,
+    masks: Integers,
+    buyers: Integers,
+    holds: Flags,
 ) -> None:
-    for buyer in range(len(masks)):
+    for buyer in buyers:
         worth = worth_of(valuations, bundle_values, buyer, masks)
         for bid in range(valuations.bid_starts[buyer], valuations.bid_starts[buyer + 1]):
             value, bundle = bundle_values.bid_values[bid], valuations.bid_bundles[bid]

@@ -1,5 +1,7 @@
 """A heuristic for the most welfare: anneal, then rework one region at a time."""
 
+import math
+
 import numpy as np
 
 from ....market.arrays import Integers
@@ -27,6 +29,7 @@ class WelfareSearch:
     ) -> None:
         self.market, self.annealer = market, Annealer(market)
         self.moves_made = 0
+        self._regions: dict[tuple[int, int], Integers] = {}
         self._seed, self._draws, self._progress, self._deadline = seed, 0, progress, deadline
         self._is_bidder = np.zeros(len(market.buyers), dtype=np.bool_)
         self._is_bidder[self.annealer.bidders] = True
@@ -39,29 +42,30 @@ class WelfareSearch:
     def pick(self, options: Integers) -> int:
         return int(options[self._next_seed() % len(options)])
 
-    def best_within(self, moves: int) -> State:
-        best, end, bidders = self.annealer.empty(), self.moves_made + moves, self.annealer.bidders
+    def exponential(self) -> float:
+        return -math.log1p(-(self._next_seed() >> 10) / 2**53)
+
+    def best_within(self, moves: int, start: State | None = None) -> State:
+        end, bidders = self.moves_made + moves, self.annealer.bidders
+        best = start or self.annealer.empty()
         if len(bidders) == 0:
             return best
-        self._anneal(best, bidders, max(1, int(_FIRST_SHARE * moves)))
+        if start is None:
+            self.anneal(best, bidders, max(1, int(_FIRST_SHARE * moves)))
         while self.moves_made < end and not self._deadline.passed:
-            region = self.region_around(self.pick(bidders))
-            trial = self.reworked(best, region, end - self.moves_made)
+            trial, region = best.copy(), self.region_around(self.pick(bidders))
+            self.anneal(trial, region, min(_MOVES_PER_MOVER * len(region), end - self.moves_made))
             if trial.welfare > best.welfare:
                 best = trial
         return best
 
-    def reworked(
-        self, state: State, region: Integers, most_moves: int, keep_best: bool = True
-    ) -> State:
-        trial = state.copy()
-        self._anneal(
-            trial, region, min(_MOVES_PER_MOVER * max(len(region), 1), most_moves), keep_best
-        )
-        return trial
-
-    def region_around(self, centre: int) -> Integers:
+    def region_around(self, centre: int, size: int = _REGION_SIZE) -> Integers:
         """The bidders nearest to `centre` in conflicts. On an exclusive channel, all are."""
+        if (centre, size) not in self._regions:
+            self._regions[centre, size] = self._nearest(centre, size)
+        return self._regions[centre, size]
+
+    def _nearest(self, centre: int, size: int) -> Integers:
         interference = self.market.interference
         if interference.exclusive.any():
             return self.annealer.bidders
@@ -73,7 +77,7 @@ class WelfareSearch:
             region += [
                 rival for rival in near[self._is_bidder[near]].tolist() if rival not in region
             ]
-            if len(region) >= _REGION_SIZE:
+            if len(region) >= size:
                 break
         return np.array(region, dtype=np.int64)
 
@@ -81,10 +85,19 @@ class WelfareSearch:
         self._draws += 1
         return draw(self._seed, self._draws)
 
-    def _anneal(self, state: State, movers: Integers, moves: int, keep_best: bool = True) -> None:
+    def anneal(
+        self,
+        state: State,
+        movers: Integers,
+        moves: int,
+        heat: float = _HEAT[0],
+        keep_best: bool = True,
+    ) -> None:
         """In stages, of which the last freezes what is left."""
         stages = 1 + moves // _MOST_MOVES_AT_ONCE
-        levels = np.geomspace(*_HEAT, stages + 1).tolist()
+        levels = (
+            [heat, _HEAT[1]] if stages == 1 else np.geomspace(heat, _HEAT[1], stages + 1).tolist()
+        )
         freezing = moves // 20
         plan = [((moves - freezing + k) // stages, levels[k], levels[k + 1]) for k in range(stages)]
         for count, hot, cold in [*plan, (freezing, _HEAT[1], _HEAT[1] / 1000)]:

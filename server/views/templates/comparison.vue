@@ -5,10 +5,12 @@
         <tr><th v-for="title in header">{{ title }}</th></tr>
       </thead>
       <tbody>
-        <tr v-for="row in rows"><td v-for="cell in row">{{ cell }}</td></tr>
+        <tr v-for="row in rows" :class="{ 'sm-heading': row.length === 1 }">
+          <td v-for="cell in row" :colspan="row.length === 1 ? header.length : 1">{{ cell }}</td>
+        </tr>
       </tbody>
     </table>
     <p v-if="activity" role="status"><progress></progress> {{ activity }}</p>
-    <p class="sm-footnote">{{ notes.join(" ") }}</p>
+    <p v-for="note in notes" class="sm-footnote">{{ note }}</p>
   </section>
 </template>

@@ -1,0 +1,67 @@
+"""An allocation with nearly the most welfare, from which to search for stability."""
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from ....market.arrays import Flags
+from ....market.market import Market
+from ....market.rules import Rules
+from ....market.ties import draw
+from ....market.valuations import values_of_holdings
+from ...rounds.bargaining import bargaining
+from ..programs.highs import Solver
+from ..programs.welfare_program import WelfareProgram
+from ..progress import Progress
+from ..stopping import Deadline
+
+_RUNS = 4
+_LEAST_PATIENCE = 0.05
+# Bargaining and annealing both do badly where large bundles must tile exclusive channels.
+# An integer program does well there, if it is this small.
+_MOST_BIDS_TO_SOLVE, _MOST_NODES = 3000, 2000
+
+
+def bargained(market: Market, rules: Rules, effort: float, progress: Progress) -> Flags:
+    """The best parts of a few runs. An `effort` of 1 is the usual."""
+    patience = min(max(effort, _LEAST_PATIENCE), 1.0)
+    runs = (
+        bargaining(market, Rules(seed=draw(rules.seed, run), patience=patience), progress)
+        for run in range(max(1, min(int(_RUNS * effort), 4 * _RUNS)))
+    )
+    holds = next(runs).holds
+    for other in runs:
+        holds = np.where(_better_off_with(market, holds, other.holds), other.holds, holds)
+    return holds
+
+
+def solved_if_easy(market: Market, holds: Flags, solver: Solver, deadline: Deadline) -> Flags:
+    few_conflicts = len(market.interference.neighbours) <= _MOST_BIDS_TO_SOLVE
+    small = few_conflicts and len(market.valuations.bid_values) <= _MOST_BIDS_TO_SOLVE
+    if not (small and market.interference.exclusive.any()):
+        return holds
+    return WelfareProgram(market, solver, deadline, _MOST_NODES).solve(holds).holds
+
+
+def _better_off_with(market: Market, ours: Flags, theirs: Flags) -> Flags:
+    """The buyers who should take their holdings from `theirs`.
+
+    Where two allocations differ, the buyers fall into groups that do not stand in each other's
+    way, so each group can have whichever of the two is worth more to it.
+    """
+    links = [np.empty((0, 2), dtype=np.int64)]
+    for channel, (one, other) in enumerate(zip(ours, theirs, strict=True)):
+        if market.interference.exclusive[channel]:
+            links.append(
+                np.array([[one.argmax(), other.argmax()]])[: int(one.any() and other.any())]
+            )
+        else:
+            pairs = market.interference.pairs(channel)
+            links.append(pairs[(one[pairs] & other[pairs[:, ::-1]]).any(axis=1)])
+    first, second = np.concatenate(links).T
+    graph = coo_array((np.ones(len(first)), (first, second)), shape=(len(market.buyers),) * 2)
+    _, groups = connected_components(graph, directed=False)
+    before, after = (
+        values_of_holdings(market.valuations, np.ascontiguousarray(one)) for one in (ours, theirs)
+    )
+    return (np.bincount(groups, after - before) > 0)[groups]

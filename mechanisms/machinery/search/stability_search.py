@@ -1,0 +1,145 @@
+"""A search among allocations of nearly the best welfare for one that can be priced without regret.
+
+Regret is local. So each walk picks a buyer with a regret, and tries changes around her: it forces
+one buyer's holdings, lets the others nearby settle by annealing, and prices the result roughly.
+The constants were chosen on seeds 100 to 129.
+"""
+
+import math
+import zlib
+from typing import NamedTuple
+
+import numpy as np
+
+from ....market.arrays import Flags, Integers
+from ....market.outcome import Outcome
+from ....market.rules import Rules
+from ..stopping import Deadline
+from .annealing_moves import State
+from .rough_pricing import RoughPricer, RoughPrices
+from .welfare_search import WelfareSearch
+
+# Stability may cost at most this share of the best welfare found.
+_WELFARE_AT_STAKE = 0.02
+# What a unit of welfare is worth in regret: while walking, and when keeping the best.
+_WALKING_WEIGHT, _KEEPING_WEIGHT = 0.04, 0.1
+# In typical values: the heat of a walk, what a blocking buyer counts for, and how near the best
+# a rough price must come to be worth a second look.
+_HEAT, _BLOCKER, _NEAR_MISS = 0.03, 0.03, 0.4
+_TRIES_PER_WALK = 100
+_SHARE_FOR_RETRIES = 0.5
+_REGION_SIZE, _MOVES_PER_MOVER, _ANNEALING_HEAT = 16, 300, 0.3
+# A try costs this many moves besides its annealing.
+_COST_OF_A_TRY = 1000
+
+
+class _Point(NamedTuple):
+    state: State
+    prices: RoughPrices
+    welfare: float
+    regret: float
+
+
+class StabilitySearch:
+    def __init__(
+        self, search: WelfareSearch, start: Outcome, rules: Rules, deadline: Deadline
+    ) -> None:
+        self._search, self._annealer, self._deadline = search, search.annealer, deadline
+        self._pricer, self._typical = RoughPricer(start.market, rules), search.annealer.typical
+        self._start = _point(self._annealer.state_of(start.holds), self._pricer.first(start))
+        self._floor = (1 - _WELFARE_AT_STAKE) * self._start.welfare
+        self._visits: dict[int, int] = {}
+
+    def best_within(self, budget: int) -> Flags:
+        """Once it is stable, what is left of a share of the budget goes on finding a cheaper way."""
+        best, spare = self._descend(budget), int(_SHARE_FOR_RETRIES * budget)
+        while best.regret == 0 and best.welfare < self._start.welfare and self._may_go_on(spare):
+            self._floor, self._visits = math.nextafter(best.welfare, math.inf), {}
+            best = min(best, self._descend(spare), key=self._standing)
+        return best.prices.holds
+
+    def _descend(self, budget: int) -> _Point:
+        best = self._start
+        while best.regret > 0 and self._may_go_on(budget):
+            best = self._walk(best, self._search.pick(np.flatnonzero(best.prices.regrets)), budget)
+        return best
+
+    def _walk(self, start: _Point, focus: int, budget: int) -> _Point:
+        elsewhere = start.prices.regrets > 0
+        elsewhere[self._search.region_around(focus, _REGION_SIZE)] = False
+        best = here = start
+        for _ in range(_TRIES_PER_WALK):
+            troubled = np.flatnonzero((here.prices.regrets > 0) & ~elsewhere)
+            if len(troubled) == 0 or not self._may_go_on(budget):
+                break
+            if (there := self._try(here, troubled)) is None:
+                continue
+            best = min(best, there, key=self._standing)
+            worse_by = there.regret - here.regret + _WALKING_WEIGHT * (here.welfare - there.welfare)
+            if there.regret == 0 or worse_by < _HEAT * self._typical * self._search.exponential():
+                here = there
+        return best
+
+    def _try(self, here: _Point, troubled: Integers) -> _Point | None:
+        search, state, blocker = self._search, here.state.copy(), self._search.pick(troubled)
+        search.moves_made += _COST_OF_A_TRY
+        forced = self._force(state, here.prices, blocker)
+        region = np.union1d(search.region_around(forced, _REGION_SIZE), [blocker])
+        search.anneal(
+            state,
+            region[region != forced],
+            _MOVES_PER_MOVER * len(region),
+            _ANNEALING_HEAT,
+            keep_best=False,
+        )
+        at_stake = here.prices.regrets[troubled].sum() + 3 * _HEAT * self._typical
+        if (
+            state.welfare < self._floor
+            or _WALKING_WEIGHT * (here.welfare - state.welfare) > at_stake
+        ):
+            return None
+        changed = np.flatnonzero((state.masks != here.state.masks).any(axis=1))
+        holds = here.prices.holds.copy()
+        self._annealer.update_holds(holds, state, changed)
+        key = zlib.crc32(holds.tobytes())
+        self._visits[key] = self._visits.get(key, 0) + 1
+        if self._visits[key] > 2:  # a rough price can be wrong, so each gets a second chance
+            return None
+        prices = self._pricer.after_change(here.prices, holds, np.union1d(region, changed))
+        if 0 < prices.regrets.sum() < here.regret + _NEAR_MISS * self._typical:
+            nearby = prices.regrets != here.prices.regrets
+            prices = self._pricer.after_change(
+                prices, holds, np.union1d(np.flatnonzero(nearby), troubled)
+            )
+        return _point(state, prices)
+
+    def _force(self, state: State, prices: RoughPrices, blocker: int) -> int:
+        """Change one buyer's holdings, in one of five ways, and return her."""
+        search, market, way = self._search, self._search.market, self._search.pick(np.arange(8))
+        near = search.region_around(blocker, _REGION_SIZE)[:_REGION_SIZE]
+        holders = near[prices.holds[:, near].any(axis=0)]
+        if way < 2 or len(holders) == 0:  # she gets her wish
+            buyer, channels = blocker, np.flatnonzero(prices.wishes[blocker])
+        elif way < 4:  # someone near takes a bundle, or one of its channels
+            buyer = search.pick(near)
+            bid = search.pick(np.arange(*market.valuations.bid_starts[buyer : buyer + 2]))
+            channels = np.array(market.valuations.bundle(market.valuations.bid_bundles[bid]))
+            channels = channels if way == 2 else channels[channels == search.pick(channels)]
+        else:  # a holder near gives up all, or one channel
+            buyer = search.pick(holders)
+            channels = np.flatnonzero(prices.holds[:, buyer])
+            channels = channels[:0] if way < 6 else channels[channels != search.pick(channels)]
+            self._annealer.release(state, buyer)
+        self._annealer.grant(state, buyer, channels.tolist())
+        return buyer
+
+    def _standing(self, point: _Point) -> tuple[bool, float]:
+        blockers = _BLOCKER * self._typical * np.count_nonzero(point.prices.regrets)
+        return point.regret > 0, float(point.regret + blockers - _KEEPING_WEIGHT * point.welfare)
+
+    def _may_go_on(self, budget: int) -> bool:
+        return self._search.moves_made < budget and not self._deadline.passed
+
+
+def _point(state: State, prices: RoughPrices) -> _Point:
+    return _Point(state, prices, state.welfare, float(prices.regrets.sum()))

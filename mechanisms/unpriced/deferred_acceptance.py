@@ -1,0 +1,21 @@
+"""Gale and Shapley's deferred acceptance: one buyer to a channel, and one channel to a buyer."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...market.market import Market
+from ...market.outcome import Outcome
+from ...market.rules import Rules
+from ..machinery.matching_by_value import MatchingByValue, at_reserves, one_channel_each
+from ..machinery.progress import Progress, no_progress
+
+
+def deferred_acceptance(market: Market, rules: Rules, progress: Progress = no_progress) -> Outcome:
+    """Buyers propose, by value less reserve; a seller keeps the one who values her channel most."""
+    no_reuse = market.interference._replace(exclusive=np.ones(len(market.channels), dtype=np.bool_))
+    process = MatchingByValue(
+        replace(one_channel_each(market), interference=no_reuse), rules, progress
+    )
+    process.defer_acceptance()
+    return at_reserves(market, process.holds)
