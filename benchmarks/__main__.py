@@ -6,7 +6,19 @@ import sys
 from importlib import import_module
 from importlib.metadata import version
 
-SUITES = ("speed", "scale", "startup", "stopping", "sweeps", "playback", "classroom", "stability")
+SUITES = (
+    "speed",
+    "scale",
+    "startup",
+    "stopping",
+    "sweeps",
+    "playback",
+    "classroom",
+    "stability",
+    "bargaining",
+    "existence",
+    "real_markets",
+)
 
 
 def main(names: list[str]) -> None:

@@ -1,17 +1,20 @@
-"""Each mechanism against the optimum, on seeds that the search was not tuned on."""
+"""Each mechanism against the optimum, on seeds that nothing was tuned on."""
 
-from statistics import mean
+import pandas as pd
 
 from benchmarks.measuring import print_header, print_row
-from spectrum_market import load_scenario
-from spectrum_market.experiments.comparison import compare_mechanisms, comparison_rows
-from spectrum_market.mechanisms.own import all_declared
+from spectrum_market import compare
 
 SEEDS = range(20)
-MECHANISMS = ("matching", "auction", "least-blocking", "optimal")
+MECHANISMS = ("matching", "sellers-propose", "bargaining", "auction", "least-blocking", "optimal")
+
+
+def rows_for(scenario: str) -> pd.DataFrame:
+    return pd.concat(compare(scenario, MECHANISMS, seed=seed, time_limit=120) for seed in SEEDS)
 
 
 def main() -> None:
+    runs = {scenario: rows_for(scenario) for scenario in ("paper", "paper-capped")}
     print_header(
         "scenario",
         "mechanism",
@@ -21,25 +24,34 @@ def main() -> None:
         "exactly stable",
         "seconds, mean (most)",
     )
-    proven = 0
-    for name in ("paper", "paper-capped"):
-        rows = []
-        for seed in SEEDS:
-            scenario = load_scenario(name, seed=seed, time_limit=60)
-            entries = compare_mechanisms(
-                scenario.market, scenario.settings, all_declared(MECHANISMS)
-            )
-            rows += comparison_rows(list(entries))
-            proven += rows[-1]["optimum_proven"]
-        for mechanism in MECHANISMS:
-            own = {key: [r[key] for r in rows if r["mechanism"] == mechanism] for key in rows[0]}
+    for scenario, rows in runs.items():
+        for mechanism, own in rows.groupby("mechanism", sort=False):
             print_row(
-                f"`{name}`",
+                f"`{scenario}`",
                 f"`{mechanism}`",
-                f"{mean(own['share_of_optimum']):.1%} ({min(own['share_of_optimum']):.1%})",
-                f"{mean(own['blocking_buyers']):.2f} ({max(own['blocking_buyers'])})",
-                f"{mean(own['total_regret']):,.1f}",
-                f"{sum(own['stable'])} of {len(SEEDS)}",
-                f"{mean(own['seconds']):.3f} ({max(own['seconds']):.3f})",
+                f"{own.share_of_optimum.mean():.1%} ({own.share_of_optimum.min():.1%})",
+                f"{own.blocking_buyers.mean():.2f} ({own.blocking_buyers.max()})",
+                f"{own.total_regret.mean():,.1f}",
+                f"{own.stable.sum()} of {len(own)}",
+                f"{own.seconds.mean():.3f} ({own.seconds.max():.3f})",
             )
-    print(f"\n{proven} of {2 * len(SEEDS)} optima were proven; the others count with their bound.")
+    proven = sum(rows.optimum_proven[rows.mechanism == "optimal"].sum() for rows in runs.values())
+    print(
+        f"\n{proven} of {2 * len(SEEDS)} optima were proven; the others count with their bound.\n"
+    )
+
+    print_header(
+        "scenario", "process", "buyers keep", "sellers earn", "buyers' share", "median rounds"
+    )
+    for scenario, rows in runs.items():
+        for mechanism, own in rows[rows.rounds > 0].groupby("mechanism", sort=False):
+            paid, kept = own.total_payment.mean(), (own.social_welfare - own.total_payment).mean()
+            share, rounds = kept / (kept + paid), own.rounds.median()
+            print_row(
+                f"`{scenario}`",
+                f"`{mechanism}`",
+                f"{kept:,.0f}",
+                f"{paid:,.0f}",
+                f"{share:.0%}",
+                f"{rounds:,.0f}",
+            )

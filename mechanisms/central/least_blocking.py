@@ -19,9 +19,9 @@ from ..machinery.search.stability_search import StabilitySearch
 from ..machinery.search.welfare_search import WelfareSearch
 from ..machinery.stopping import NEVER, Deadline, OutOfTimeError
 
-_MOVES_PER_BUYER = 100_000
+_MOVES_PER_BUYER = 120_000
 _MOST_MOVES = 400_000_000
-_SHARE_FOR_WELFARE = 0.1
+_SHARE_FOR_WELFARE = 0.02
 
 
 def least_blocking(market: Market, rules: Rules, progress: Progress = no_progress) -> Outcome:

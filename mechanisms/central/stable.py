@@ -41,7 +41,7 @@ class _Inquiry:
         self._end, self._solving_ends = time_for_pricing(market, rules.time_limit)
         self._span = self._solving_ends.left
         tops = market.valuations.top_values
-        self._precise = finest_amount(market) >= RESOLUTION * tops.max(initial=0.0)
+        self._precise = finest_amount(market) >= RESOLUTION * float(tops.max(initial=0.0))
         self._bound, self._exhausted, self._least_regret = float(tops.sum()), False, False
         self._best = self._priced(
             search_for_stability(market, rules, solver, self._by(_WARM_START))[0]
@@ -90,7 +90,7 @@ class _Inquiry:
             holds = None if answer.values is None else welfare.holds_of(answer.values)
             confirmed = holds is not None and self._consider(holds)
             if answer.ending == "out of time":
-                self._bound = min(self._bound, -answer.bound * programs.objective_unit)
+                self._bound = min(self._bound, -float(answer.bound) * programs.objective_unit)
                 return
             if holds is None and audit(self._best).stable and self._precise:
                 raise failure("it found no stable outcome, though we have one")

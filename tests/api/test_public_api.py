@@ -35,12 +35,13 @@ ATTRIBUTES = {
     "solver to_dict to_row classes plot _repr_html_",
     "Outcome": "market allocation metrics buyer_utilities seller_utilities from_allocation",
     "Audit": "stable feasible individually_rational blocking_buyers max_regret "
-    "total_regret regrets violations witnesses",
+    "total_regret nash_blocking_buyers regrets violations witnesses",
     "SpectrumModel": "step run_model round converged buyers sellers space market settings "
     "outcome result datacollector rounds_frame agents_frame offers_frame plot player",
-    "Buyer": "name market payments proposal holdings utility value choose_bundle "
+    "Buyer": "name market payments proposal invitations holdings utility value choose_bundle "
     "choose_raise propose raise_payments",
-    "Seller": "name market channels offers utility choose_buyers respond",
+    "Seller": "name market channels offers prices utility choose_buyers choose_cut "
+    "respond cut_prices",
     "TrialModel": "result datacollector",
     "Sweep": "rows summary agents rounds output folder resumed _repr_html_",
 }

@@ -101,7 +101,12 @@ def test_nobody_pays_above_her_value_however_wide_the_spread(mechanism):
 
 @pytest.mark.parametrize(
     ("values", "finest"),
-    [([300, 9e9], 100), ([1e9 + 0.25, 1e9], 0.01), ([3e-9, 1.5e-9], 1e-10), ([1 / 3, 70], 1 / 300)],
+    [
+        ([300, 9e9], 100),
+        ([1e9 + 0.25, 1e9], 0.01),
+        ([87.1234567890123, 12.3456789012345], 0.123456789012345),
+        ([1 / 3, 70], 1 / 300),
+    ],
 )
 def test_the_finest_amount(values, finest):
     buyers = [{"id": str(j), "values": {"1": value}} for j, value in enumerate(values)]

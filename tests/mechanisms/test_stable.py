@@ -1,3 +1,4 @@
+import json
 import random
 from functools import cache
 
@@ -79,9 +80,10 @@ def test_it_agrees_with_brute_force(warm, monkeypatch):
             lambda market, *_: (np.zeros((len(market.channels), len(market.buyers)), bool), 0),
         )
     kinds = []
-    for seed in range(70):
+    for seed in [*range(60), 75, 92, 114, 160, 285]:  # in the later ones stability costs welfare
         (best, least_regret), result = enumerated(seed), run(contested(seed), "stable", moves=3000)
         exists = best is not None
+        json.dumps(result.to_dict())
         assert (result.converged, result.audit.individually_rational) == (True, True)
         assert (
             result.solver["stable_exists"],

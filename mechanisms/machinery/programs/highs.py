@@ -60,10 +60,10 @@ class Program:
     def set_costs(self, costs: Floats) -> None:
         self._unsent.append(("changeColsCost", len(costs), self._columns, costs))
 
-    def make_whole(self, first: int) -> None:
-        """Allow only whole numbers for the first so many variables."""
-        kinds = np.ones(first, dtype=np.uint8)
-        self._unsent.append(("changeColsIntegrality", first, self._columns[:first], kinds))
+    def make_whole(self, variables: slice, whole: bool = True) -> None:
+        columns = self._columns[variables]
+        kinds = np.full(len(columns), whole, dtype=np.uint8)
+        self._unsent.append(("changeColsIntegrality", len(columns), columns, kinds))
 
     def start_from(self, values: Floats) -> None:
         """The first so many variables; HiGHS works out the others."""

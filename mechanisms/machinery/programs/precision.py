@@ -25,14 +25,15 @@ def money_unit(market: Market, bits: int) -> float:
 def finest_amount(market: Market) -> float:
     """The least amount that matters: 1 if all values are whole, 0.01 if they are in cents.
 
-    For values that are not decimals, such as random ones, it is a hundredth of the least.
+    Values with more than four decimals are taken as measured, not counted. For those it is a
+    hundredth of the least.
     """
     values = market.valuations.bid_values
     values = values[values > 0]
     if len(values) == 0:
         return math.inf
     highest = math.floor(math.log10(values.max()))
-    for power in range(highest, max(highest - _DIGITS, -300), -1):
+    for power in range(highest, max(highest - _DIGITS, -5), -1):
         samples = values[:50], values
         if all(np.array_equal(np.round(some, -power), some) for some in samples):
             return 10.0**power

@@ -56,6 +56,8 @@ class StabilityProgram:
             bids=1, held=1, premiums=np.inf, vacant=1, entry=np.inf, utility=np.inf
         )
         program = self._welfare.new_program(costs, upper)
+        # Whole holdings make the bids whole, and HiGHS branches better on the holdings alone.
+        program.make_whole(slice(self._sizes["bids"]), False)
         self._add_rows(program, self._marginal_values(), np.zeros(self._sizes["utility"]))
         return program
 

@@ -119,7 +119,7 @@ class WelfareProgram:
         """With the rows that make an allocation. Variables past the bids and holdings are real."""
         bids, cells = len(self.values), len(self.cells)
         program = Program(self._solver, costs, upper)
-        program.make_whole(bids + cells)
+        program.make_whole(slice(bids + cells))
         program.set_options(mip_rel_gap=0.0)
         either = np.flatnonzero(~self._market.valuations.additive[self.buyers])
         one_bid_each = sparse.csr_array(

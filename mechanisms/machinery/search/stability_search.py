@@ -22,12 +22,12 @@ from .welfare_search import WelfareSearch
 # Stability may cost at most this share of the best welfare found.
 _WELFARE_AT_STAKE = 0.02
 # What a unit of welfare is worth in regret: while walking, and when keeping the best.
-_WALKING_WEIGHT, _KEEPING_WEIGHT = 0.04, 0.1
+_WALKING_WEIGHT, _KEEPING_WEIGHT = 0.03, 0.06
 # In typical values: the heat of a walk, what a blocking buyer counts for, and how near the best
 # a rough price must come to be worth a second look.
 _HEAT, _BLOCKER, _NEAR_MISS = 0.03, 0.03, 0.4
 _TRIES_PER_WALK = 100
-_SHARE_FOR_RETRIES = 0.5
+_SHARE_FOR_RETRIES = 0.4
 _REGION_SIZE, _MOVES_PER_MOVER, _ANNEALING_HEAT = 16, 300, 0.3
 # A try costs this many moves besides its annealing.
 _COST_OF_A_TRY = 1000
@@ -51,7 +51,7 @@ class StabilitySearch:
         self._visits: dict[int, int] = {}
 
     def best_within(self, budget: int) -> Flags:
-        """Once it is stable, what is left of a share of the budget goes on finding a cheaper way."""
+        """Once it is stable, it looks for a cheaper way, if it has not yet spent much."""
         best, spare = self._descend(budget), int(_SHARE_FOR_RETRIES * budget)
         while best.regret == 0 and best.welfare < self._start.welfare and self._may_go_on(spare):
             self._floor, self._visits = math.nextafter(best.welfare, math.inf), {}
@@ -59,10 +59,12 @@ class StabilitySearch:
         return best.prices.holds
 
     def _descend(self, budget: int) -> _Point:
-        best = self._start
-        while best.regret > 0 and self._may_go_on(budget):
-            best = self._walk(best, self._search.pick(np.flatnonzero(best.prices.regrets)), budget)
-        return best
+        """Welfare is given up freely on the way, but kept unless that buys enough stability."""
+        kept = here = self._start
+        while here.regret > 0 and self._may_go_on(budget):
+            here = self._walk(here, self._search.pick(np.flatnonzero(here.prices.regrets)), budget)
+            kept = min(kept, here, key=self._standing)
+        return kept
 
     def _walk(self, start: _Point, focus: int, budget: int) -> _Point:
         elsewhere = start.prices.regrets > 0
@@ -74,7 +76,7 @@ class StabilitySearch:
                 break
             if (there := self._try(here, troubled)) is None:
                 continue
-            best = min(best, there, key=self._standing)
+            best = min(best, there, key=lambda point: self._standing(point, _WALKING_WEIGHT))
             worse_by = there.regret - here.regret + _WALKING_WEIGHT * (here.welfare - there.welfare)
             if there.regret == 0 or worse_by < _HEAT * self._typical * self._search.exponential():
                 here = there
@@ -133,9 +135,9 @@ class StabilitySearch:
         self._annealer.grant(state, buyer, channels.tolist())
         return buyer
 
-    def _standing(self, point: _Point) -> tuple[bool, float]:
+    def _standing(self, point: _Point, weight: float = _KEEPING_WEIGHT) -> tuple[bool, float]:
         blockers = _BLOCKER * self._typical * np.count_nonzero(point.prices.regrets)
-        return point.regret > 0, float(point.regret + blockers - _KEEPING_WEIGHT * point.welfare)
+        return point.regret > 0, float(point.regret + blockers - weight * point.welfare)
 
     def _may_go_on(self, budget: int) -> bool:
         return self._search.moves_made < budget and not self._deadline.passed
