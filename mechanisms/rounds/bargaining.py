@@ -165,7 +165,7 @@ def bargaining(market: Market, rules: Rules, progress: Progress = no_progress) -
     if layout is None:
         return _play(market, terms, rules, progress)
     outcome, columns = _play(market, renumbered(terms, layout), rules, progress), np.argsort(layout)
-    holds, payments = (table.take(columns, axis=1) for table in (outcome.holds, outcome.payments))
+    holds, payments = outcome.holds.take(columns, axis=1), outcome.payments.take(columns, axis=1)
     return replace(outcome, holds=holds, payments=payments)
 
 

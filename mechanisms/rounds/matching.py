@@ -1,5 +1,6 @@
 """The paper's Algorithm 1: a book for the Mesa agents, and a fused loop over the same rules."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,16 +18,12 @@ from ...market.seller_choice import (
     choose,
     chosen_by_rule,
     seller_graphs,
-    too_hard,
 )
 from ...market.ties import buyer_tie_break, seller_tie_break
 from ...market.valuations import Valuations
+from ..machinery.fused import CONVERGED, RUNNING, play_to_the_end
 from ..machinery.order_book import OrderBook, check_step
 from ..machinery.progress import Progress, no_progress
-
-# Compiled code cannot be interrupted, so it returns after about this much work to let Ctrl-C in.
-_WORK_PER_CALL = 30_000_000
-_RUNNING, _CONVERGED = -2, -1
 
 
 class Book(OrderBook):
@@ -60,19 +57,12 @@ def matching(market: Market, rules: Rules, progress: Progress = no_progress) -> 
     shape = len(market.channels), len(market.buyers)
     flags = np.zeros(shape, dtype=np.bool_), np.zeros(shape[1], dtype=np.bool_)
     state = _State(np.zeros(shape, dtype=np.int64), np.full(shape, NO_OFFER), *flags)
-    work = state.offers.size + len(market.valuations.bid_values) + 1
-    stride = 1 if rules.seller_rule == "exact" else max(1, _WORK_PER_CALL // work)
-    played, ending = 0, _RUNNING
-    while ending == _RUNNING and played < rules.max_rounds:
-        progress(f"Matching: round {played:,}")
-        played, ending = _play_rounds(
-            terms, state, played + 1, min(played + stride, rules.max_rounds)
-        )
-    if ending >= 0:
-        raise too_hard(market.channels[ending])
+    converged, rounds = play_to_the_end(
+        partial(_play_rounds, terms, state), market, rules, progress
+    )
     columns = np.argsort(terms.graphs.buyers)
     holds, offers = state.accepted.take(columns, axis=1), state.offers.take(columns, axis=1)
-    return Outcome(market, holds, np.where(holds, offers, 0.0), ending == _CONVERGED, played)
+    return Outcome(market, holds, np.where(holds, offers, 0.0), converged, rounds)
 
 
 class _Terms(NamedTuple):
@@ -180,5 +170,5 @@ def _play_rounds(
                 rejections += rejected
             settled_channels[channel] = rejections == before
         if rejections == 0:
-            return round_number, _CONVERGED
-    return last_round, _RUNNING
+            return round_number, CONVERGED
+    return last_round, RUNNING

@@ -4,6 +4,7 @@ Prices start at a public ceiling, the highest value in the market. Sellers offer
 best bundle among the offers, and a refused price falls. One refused at the reserve lapses.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -22,16 +23,12 @@ from ...market.seller_choice import (
     choose,
     chosen_by_rule,
     seller_graphs,
-    too_hard,
 )
 from ...market.ties import buyer_tie_break, seller_tie_break
 from ...market.valuations import Valuations
+from ..machinery.fused import CONVERGED, RUNNING, play_to_the_end
 from ..machinery.order_book import OrderBook, check_step
 from ..machinery.progress import Progress, no_progress
-
-# Compiled code cannot be interrupted, so it returns after about this much work to let Ctrl-C in.
-_WORK_PER_CALL = 30_000_000
-_RUNNING, _CONVERGED = -2, -1
 
 
 class Book(OrderBook):
@@ -84,19 +81,10 @@ def sellers_propose(market: Market, rules: Rules, progress: Progress = no_progre
     state = _State(
         _opening_ticks(market, rules, is_open), is_open, np.zeros(is_open.shape), chosen, taken
     )
-    work = (
-        is_open.size + len(market.valuations.bid_values) + len(market.interference.neighbours) + 1
+    converged, rounds = play_to_the_end(
+        partial(_play_rounds, terms, state), market, rules, progress
     )
-    stride = 1 if rules.seller_rule == "exact" else max(1, _WORK_PER_CALL // work)
-    played, ending = 0, _RUNNING
-    while ending == _RUNNING and played < rules.max_rounds:
-        progress(f"Offering: round {played:,}")
-        played, ending = _play_rounds(
-            terms, state, played + 1, min(played + stride, rules.max_rounds)
-        )
-    if ending >= 0:
-        raise too_hard(market.channels[ending])
-    return Outcome(market, taken, np.where(taken, state.offers, 0.0), ending == _CONVERGED, played)
+    return Outcome(market, taken, np.where(taken, state.offers, 0.0), converged, rounds)
 
 
 class _Terms(NamedTuple):
@@ -176,5 +164,5 @@ def _play_rounds(
                     is_open[channel, buyer] = ticks[channel, buyer] > 0
                     ticks[channel, buyer] -= is_open[channel, buyer]
         if refusals == 0:
-            return round_number, _CONVERGED
-    return last_round, _RUNNING
+            return round_number, CONVERGED
+    return last_round, RUNNING

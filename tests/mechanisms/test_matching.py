@@ -3,7 +3,6 @@ import pytest
 
 from spectrum_market import InputError, load_scenario, run
 from spectrum_market.market.rules import SELLER_RULES
-from spectrum_market.mechanisms.rounds import matching
 from tests.markets import random_market
 
 
@@ -70,7 +69,7 @@ def test_a_run_is_converged_only_if_its_last_round_had_no_rejection():
 
 def test_pausing_for_interrupts_changes_nothing(monkeypatch):
     whole = run("paper").to_dict()
-    monkeypatch.setattr(matching, "_WORK_PER_CALL", 40_000)
+    monkeypatch.setattr("spectrum_market.mechanisms.machinery.fused._WORK_PER_CALL", 40_000)
     assert run("paper").to_dict() == whole
 
 

@@ -22,12 +22,12 @@ from .welfare_search import WelfareSearch
 # Stability may cost at most this share of the best welfare found.
 _WELFARE_AT_STAKE = 0.02
 # What a unit of welfare is worth in regret: while walking, and when keeping the best.
-_WALKING_WEIGHT, _KEEPING_WEIGHT = 0.03, 0.06
+_WALKING_WEIGHT, _KEEPING_WEIGHT = 0.06, 0.1
 # In typical values: the heat of a walk, what a blocking buyer counts for, and how near the best
 # a rough price must come to be worth a second look.
-_HEAT, _BLOCKER, _NEAR_MISS = 0.03, 0.03, 0.4
-_TRIES_PER_WALK = 100
-_SHARE_FOR_RETRIES = 0.4
+_HEAT, _BLOCKER, _NEAR_MISS = 0.1, 0.03, 0.4
+_TRIES_PER_WALK = 300
+_SHARE_FOR_RETRIES = 0.5
 _REGION_SIZE, _MOVES_PER_MOVER, _ANNEALING_HEAT = 16, 300, 0.3
 # A try costs this many moves besides its annealing.
 _COST_OF_A_TRY = 1000
