@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from ....market.arrays import Flags
+from ....market.arrays import Flags, Floats, Integers
 from ....market.market import Market
 from ....market.rules import Rules
 from ....market.ties import draw
@@ -44,10 +44,15 @@ def solved_if_easy(market: Market, holds: Flags, solver: Solver, deadline: Deadl
 
 
 def _better_off_with(market: Market, ours: Flags, theirs: Flags) -> Flags:
-    """The buyers who should take their holdings from `theirs`.
+    """The buyers who should take their holdings from `theirs`."""
+    groups, gains = independent_groups(market, ours, theirs)
+    return (gains > 0)[groups]
 
-    Where two allocations differ, the buyers fall into groups that do not stand in each other's
-    way, so each group can have whichever of the two is worth more to it.
+
+def independent_groups(market: Market, ours: Flags, theirs: Flags) -> tuple[Integers, Floats]:
+    """Each buyer's group, and what each group gains by going over from `ours` to `theirs`.
+
+    The groups do not stand in each other's way, so each can have either of the two allocations.
     """
     links = [np.empty((0, 2), dtype=np.int64)]
     for channel, (one, other) in enumerate(zip(ours, theirs, strict=True)):
@@ -64,4 +69,4 @@ def _better_off_with(market: Market, ours: Flags, theirs: Flags) -> Flags:
     before, after = (
         values_of_holdings(market.valuations, np.ascontiguousarray(one)) for one in (ours, theirs)
     )
-    return (np.bincount(groups, after - before) > 0)[groups]
+    return groups, np.bincount(groups, after - before).astype(np.float64)

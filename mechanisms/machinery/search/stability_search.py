@@ -16,6 +16,7 @@ from ....market.outcome import Outcome
 from ....market.rules import Rules
 from ..stopping import Deadline
 from .annealing_moves import State
+from .good_start import independent_groups
 from .rough_pricing import RoughPricer, RoughPrices
 from .welfare_search import WelfareSearch
 
@@ -27,7 +28,7 @@ _WALKING_WEIGHT, _KEEPING_WEIGHT = 0.06, 0.1
 # a rough price must come to be worth a second look.
 _HEAT, _BLOCKER, _NEAR_MISS = 0.1, 0.03, 0.4
 _TRIES_PER_WALK = 300
-_SHARE_FOR_RETRIES = 0.5
+_SHARE_FOR_RETRIES = 0.3
 _REGION_SIZE, _MOVES_PER_MOVER, _ANNEALING_HEAT = 16, 300, 0.3
 # A try costs this many moves besides its annealing.
 _COST_OF_A_TRY = 1000
@@ -64,7 +65,24 @@ class StabilitySearch:
         while here.regret > 0 and self._may_go_on(budget):
             here = self._walk(here, self._search.pick(np.flatnonzero(here.prices.regrets)), budget)
             kept = min(kept, here, key=self._standing)
-        return kept
+        return self._without_needless_losses(kept)
+
+    def _without_needless_losses(self, point: _Point) -> _Point:
+        """A walk also makes changes that do not help. Undo those, one group of buyers at a time."""
+        original = self._start.prices
+        groups, gains = independent_groups(self._search.market, point.prices.holds, original.holds)
+        for group in np.argsort(-gains, kind="stable")[: np.count_nonzero(gains > 0)]:
+            self._search.check_in()
+            holds = np.where(groups == group, original.holds, point.prices.holds)
+            before = point.prices._replace(
+                ticks=np.where(groups == group, original.ticks, point.prices.ticks)
+            )
+            prices = self._pricer.after_change(before, holds, np.flatnonzero(groups == group))
+            prices = self._pricer.after_change(
+                prices, holds, np.flatnonzero(prices.regrets != before.regrets)
+            )
+            point = min(point, _point(self._annealer.state_of(holds), prices), key=self._standing)
+        return point
 
     def _walk(self, start: _Point, focus: int, budget: int) -> _Point:
         elsewhere = start.prices.regrets > 0

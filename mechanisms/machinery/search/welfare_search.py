@@ -42,6 +42,9 @@ class WelfareSearch:
     def pick(self, options: Integers) -> int:
         return int(options[self._next_seed() % len(options)])
 
+    def check_in(self) -> None:
+        self._progress(f"Searching: {self.moves_made:,} moves")
+
     def exponential(self) -> float:
         return -math.log1p(-(self._next_seed() >> 10) / 2**53)
 
