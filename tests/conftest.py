@@ -45,3 +45,10 @@ def outside_data():
     if not folder.is_dir():
         pytest.skip("the outside data sets are not beside this checkout")
     return folder
+
+
+@pytest.fixture
+def early_last_call(monkeypatch):
+    """Small markets agree long before the real one."""
+    monkeypatch.setattr("spectrum_market.mechanisms.machinery.bargaining.terms._LAST_CALL", 1000)
+    monkeypatch.setattr("tests.transcription_of_ours.LAST_CALL", 1000)

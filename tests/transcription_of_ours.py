@@ -18,6 +18,7 @@ from tests.transcription import (
 )
 
 TIE = 1e-13
+LAST_CALL = 5000
 
 
 @dataclass
@@ -203,7 +204,7 @@ class Bargaining:
 
 def bargaining(market, seed=0, patience=1):
     process = Bargaining(market, seed, patience)
-    if all(process.bargain(t) for t in range(1, math.ceil(5000 * patience))):
+    if all(process.bargain(t) for t in range(1, math.ceil(LAST_CALL * patience))):
         process.last_call()
     all(process.settle(rounds) for rounds in count())
     return process.history

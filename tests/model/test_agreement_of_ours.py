@@ -37,10 +37,10 @@ def test_bargaining_on_small_markets_with_many_ties():
         check_agreement(random_market(seed), "bargaining", seed=seed, patience=patience)
 
 
-def test_bargaining_that_runs_to_the_last_call():
+def test_bargaining_that_runs_to_the_last_call(early_last_call):
     for seed in range(3):
         history = check_agreement(large_bundles(seed), "bargaining", seed=seed, patience=0.01)
-        assert history[49].stage == "Last call"
+        assert history[9].stage == "Last call"
 
 
 @pytest.mark.parametrize("bundles", ["joined", "capped", "additive"])
@@ -74,7 +74,7 @@ def test_sellers_propose(rule):
 
 
 @pytest.mark.parametrize("mechanism", in_rounds())
-def test_the_drivers_agree_wherever_max_rounds_stops_them(mechanism):
+def test_the_drivers_agree_wherever_max_rounds_stops_them(mechanism, early_last_call):
     for seed in range(9):
         document = random_market(seed) if seed else large_bundles(0)
         rules = {"seed": seed, "patience": 0.01, "step": 2}

@@ -43,7 +43,10 @@ def test_a_scenario_file_finds_its_sites_beside_it(encoding, tmp_path):
         ("reserve = -1", "reserve: should be greater than or equal to 0, not -1"),
         ("buyers = 2.5", "buyers: should be a whole number"),
         ("buyers = true", "buyers: should be a number, not true"),
-        ('bundles = "caped"', "bundles: should be 'joined', 'capped' or 'additive', not 'caped'"),
+        (
+            'bundles = "caped"',
+            "bundles: should be 'joined', 'capped', 'additive' or 'single', not 'caped'",
+        ),
         ("range_min = 500", "range_min (500) is above range_max (450)"),
         ("sellers = 9", "9 sellers cannot share 6 channels; set channels=9"),
         ("format = 2\nnovelty = 1", "format: this version reads 1, not 2; upgrade"),

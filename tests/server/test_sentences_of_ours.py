@@ -87,7 +87,8 @@ def check_buyer(sentence, buyer, played, following, graphs):
 
     told = {}
     for verb, changes in re.findall(r"(adds|falls by) ([^;]*)", sentence):
-        for size, listed in re.findall(f"{AMOUNT} on {CHANNELS}", changes):
+        apart = re.sub(f"(,| and) (?={SOME} on )", " | ", changes)  # an amount is no channel
+        for size, listed in re.findall(f"{AMOUNT} on {CHANNELS}", apart):
             told |= dict.fromkeys(names(listed), number(size) * (1 if verb == "adds" else -1))
     spoken_of = chosen if played.stage == "Settling" else asked | chosen
     moved = {i: following.prices.get((name, i), prices[i]) - prices[i] for i in spoken_of}
@@ -138,10 +139,13 @@ def check_seller(sentence, channel, played):
         ),
     ],
 )
-def test_what_the_player_says_is_true(mechanism, transcribe, rules, kinds, open_tab):
+def test_what_the_player_says_is_true(mechanism, transcribe, rules, kinds, open_tab, request):
     page, said = open_tab("scenario=toy").page, ""
     documents = [*map(random_market, range(25)), large_bundles(0, buyers=8, channels=8, size=4)]
-    for document in [*documents, document_of("paper", buyers=8, channels=4, area=600)]:
+    documents += [document_of("paper", buyers=8, channels=4, area=600), large_bundles(1, buyers=6)]
+    for document in documents:
+        if document is documents[-1]:
+            request.getfixturevalue("early_last_call")
         model = SpectrumModel(document, mechanism=mechanism, seed=0, **rules)
         model.run_model()
         history, recording = transcribe(document, **rules), model._recording("")

@@ -29,11 +29,11 @@ def test_the_map_and_the_regret_chart_follow_the_model(mechanism, open_tab):
     )
     tab.page.click('[data-channel="0"]')
     model, invitations = SpectrumModel(mechanism=mechanism, **keys), 0
-    for stop in (45, 60, 75):
-        while model.round < stop:
+    book = model._book
+    for earliest in (20, 45, 70):
+        while model.running and (model.round < earliest or not any(book.chosen[0] > book.asked[0])):
             model.step()
-        tab.page.get_by_label("Round").fill(str(stop))
-        book = model._book
+        tab.page.get_by_label("Round").fill(str(model.round))
         drawn = {
             mark: sum(
                 path.get_attribute("d").count("M")

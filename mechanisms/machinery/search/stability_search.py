@@ -30,8 +30,8 @@ _HEAT, _BLOCKER, _NEAR_MISS = 0.1, 0.03, 0.4
 _TRIES_PER_WALK = 300
 _SHARE_FOR_RETRIES = 0.3
 _REGION_SIZE, _MOVES_PER_MOVER, _ANNEALING_HEAT = 16, 300, 0.3
-# A try costs this many moves besides its annealing.
-_COST_OF_A_TRY = 1000
+# Besides its annealing, a try costs a move for each (buyer, channel) pair, and at least this many.
+_LEAST_COST_OF_A_TRY = 1000
 
 
 class _Point(NamedTuple):
@@ -102,7 +102,7 @@ class StabilitySearch:
 
     def _try(self, here: _Point, troubled: Integers) -> _Point | None:
         search, state, blocker = self._search, here.state.copy(), self._search.pick(troubled)
-        search.moves_made += _COST_OF_A_TRY
+        search.moves_made += max(_LEAST_COST_OF_A_TRY, here.prices.holds.size)
         forced = self._force(state, here.prices, blocker)
         region = np.union1d(search.region_around(forced, _REGION_SIZE), [blocker])
         search.anneal(
