@@ -141,8 +141,11 @@ def check_seller(sentence, channel, played):
 )
 def test_what_the_player_says_is_true(mechanism, transcribe, rules, kinds, open_tab, request):
     page, said = open_tab("scenario=toy").page, ""
-    documents = [*map(random_market, range(25)), large_bundles(0, buyers=8, channels=8, size=4)]
-    documents += [document_of("paper", buyers=8, channels=4, area=600), large_bundles(1, buyers=6)]
+    documents = [*map(random_market, range(25)), large_bundles(3, buyers=8, channels=8, size=4)]
+    documents += [
+        document_of("paper", buyers=8, channels=4, area=600, seed=5),
+        large_bundles(1, buyers=6),
+    ]
     for document in documents:
         if document is documents[-1]:
             request.getfixturevalue("early_last_call")
