@@ -144,7 +144,7 @@ def test_what_the_player_says_is_true(mechanism, transcribe, rules, kinds, open_
     documents = [*map(random_market, range(25)), large_bundles(3, buyers=8, channels=8, size=4)]
     documents += [
         document_of("paper", buyers=8, channels=4, area=600, seed=5),
-        large_bundles(1, buyers=6),
+        large_bundles(1, buyers=8, channels=8, size=4),
     ]
     for document in documents:
         if document is documents[-1]:
