@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ...market.arrays import Flags
-from ...market.audit import audit
+from ...market.audit import Audit, audit
 from ...market.market import Market
 from ...market.outcome import Outcome
 from ...market.rules import Rules
@@ -34,7 +34,7 @@ def stable(market: Market, rules: Rules, progress: Progress = no_progress) -> Ou
 
 
 class _Inquiry:
-    """What is known so far: the best outcome, and a bound on the welfare of stable ones."""
+    """What is known so far: the best outcome's audit, and a bound on the welfare of stable ones."""
 
     def __init__(self, market: Market, rules: Rules, solver: Solver) -> None:
         self._market, self._solver = market, solver
@@ -50,49 +50,49 @@ class _Inquiry:
     def pursue(self) -> None:
         # The plain optimum is far quicker to prove, bounds the answer, and often is the answer.
         welfare = WelfareProgram(self._market, self._solver, self._by(_OPTIMUM))
-        optimum = welfare.solve(self._best.holds)
+        optimum = welfare.solve(self._best.outcome.holds)
         self._bound = optimum.bound
         if self._consider(optimum.holds) and optimum.proven:
             self._exhausted = self._precise = True
             return
         programs = StabilityProgram(self._market, welfare)
         self._seek_best(welfare, programs)
-        if self._exhausted and not audit(self._best).stable:
+        if self._exhausted and not self._best.stable:
             program = programs.least_regret()
-            program.start_from(welfare.variables_of(self._best.holds))
+            program.start_from(welfare.variables_of(self._best.outcome.holds))
             answer = program.solve("Seeking the least regret", self._solving_ends)
             if answer.values is not None:
                 self._consider(welfare.holds_of(answer.values))
             self._least_regret = answer.ending == "optimal"
 
     def conclusion(self) -> Outcome:
-        found, proven = audit(self._best).stable, self._exhausted and self._precise
+        found, proven = self._best.stable, self._exhausted and self._precise
         report: dict[str, float | bool | None] = {
             "stable_exists": True if found else False if proven else None,
             "proven_optimal": found and proven,
         }
         if found:
-            welfare = self._best.metrics["social_welfare"]
+            welfare = self._best.outcome.metrics["social_welfare"]
             bound = welfare if proven else max(self._bound, welfare)
             report |= {"welfare_bound": bound, "gap": 1 - welfare / bound if bound else 0.0}
         elif proven:
             report["proven_least_regret"] = self._least_regret
         if self._exhausted and not proven:
             report["within_precision"] = False
-        return replace(self._best, converged=proven, solver=report)
+        return replace(self._best.outcome, converged=proven, solver=report)
 
     def _seek_best(self, welfare: WelfareProgram, programs: StabilityProgram) -> None:
         program = programs.best_stable()
         while not self._exhausted:
-            if audit(self._best).stable:
-                program.start_from(welfare.variables_of(self._best.holds))
+            if self._best.stable:
+                program.start_from(welfare.variables_of(self._best.outcome.holds))
             answer = program.solve("Seeking a stable outcome", self._solving_ends)
             holds = None if answer.values is None else welfare.holds_of(answer.values)
             confirmed = holds is not None and self._consider(holds)
             if answer.ending == "out of time":
                 self._bound = min(self._bound, -float(answer.bound) * programs.objective_unit)
                 return
-            if holds is None and audit(self._best).stable and self._precise:
+            if holds is None and self._best.stable and self._precise:
                 raise failure("it found no stable outcome, though we have one")
             self._exhausted = confirmed or holds is None
             if holds is not None and not confirmed:  # it was stable only within HiGHS's tolerance
@@ -100,18 +100,19 @@ class _Inquiry:
 
     def _consider(self, holds: Flags) -> bool:
         """Keep this allocation if it is the best so far. Returns whether it can be made stable."""
-        outcome = self._priced(holds)
-        self._best = min(self._best, outcome, key=_standing)
-        if not outcome.converged:
+        priced = self._priced(holds)
+        self._best = min(self._best, priced, key=_standing)
+        if not priced.outcome.converged:
             raise OutOfTimeError
-        return audit(outcome).stable
+        return priced.stable
 
-    def _priced(self, holds: Flags) -> Outcome:
-        return PricingProgram(self._market, holds, self._solver, self._end).buyer_friendliest()
+    def _priced(self, holds: Flags) -> Audit:
+        program = PricingProgram(self._market, holds, self._solver, self._end)
+        return audit(program.buyer_friendliest())
 
     def _by(self, share: float) -> Deadline:
         return self._solving_ends.later((share - 1) * self._span)
 
 
-def _standing(outcome: Outcome) -> tuple[float, float]:
-    return audit(outcome).total_regret, -outcome.metrics["social_welfare"]
+def _standing(priced: Audit) -> tuple[float, float]:
+    return priced.total_regret, -priced.outcome.metrics["social_welfare"]
