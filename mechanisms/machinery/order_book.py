@@ -12,6 +12,7 @@ from ...market.market import Market
 from ...market.outcome import Outcome
 from ...market.rounds import Stage
 from ...market.rules import Rules
+from ...market.seller_choice import NO_OFFER, SellerGraphs, chosen_by_rule
 from ...market.submarket import carry
 
 
@@ -148,6 +149,11 @@ class OrderBook(ABC):
             carry(getattr(self, name), self.market, getattr(book, name), market)
         book.round, book._undisturbed, book._prices_moved = self.round, False, self._prices_moved
         return book
+
+    def _by_seller_rule(self, graphs: SellerGraphs, channel: int) -> Flags:
+        """Those of the candidates whom `rules.seller_rule` picks at this round's prices."""
+        offers = np.where(self.candidates(channel), self.prices[channel], NO_OFFER)
+        return chosen_by_rule(self.market, self.rules, graphs, self.round, channel, offers)
 
     def _update_prices(self) -> None:
         self.ticks_before, self.prices = self.ticks.copy(), self.current_prices()

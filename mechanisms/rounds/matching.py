@@ -12,13 +12,7 @@ from ...market.market import Market
 from ...market.outcome import Outcome
 from ...market.rounds import Stage
 from ...market.rules import SELLER_RULES, Rules
-from ...market.seller_choice import (
-    NO_OFFER,
-    SellerGraphs,
-    choose,
-    chosen_by_rule,
-    seller_graphs,
-)
+from ...market.seller_choice import NO_OFFER, SellerGraphs, choose, seller_graphs
 from ...market.ties import buyer_tie_break, seller_tie_break
 from ...market.valuations import Valuations
 from ..machinery.fused import CONVERGED, RUNNING, play_to_the_end
@@ -45,10 +39,7 @@ class Book(OrderBook):
         return _best_bundles(self._terms, self.ticks, self.round)
 
     def best_buyers(self, channel: int) -> Flags:
-        offers = np.where(self.asked[channel], self.prices[channel], NO_OFFER)
-        return chosen_by_rule(
-            self.market, self.rules, self._terms.graphs, self.round, channel, offers
-        )
+        return self._by_seller_rule(self._terms.graphs, channel)
 
 
 def matching(market: Market, rules: Rules, progress: Progress = no_progress) -> Outcome:
