@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from ....market.arrays import Flags, Floats, Indices, Integers
 from ....market.compiled import inlined, inner_kernel
 from ....market.ties import TIE
@@ -69,9 +67,8 @@ def request(bids: OwnBids, reserves: Floats, costs: Floats, asked: Flags) -> flo
     winner, best = -1, 0.0
     for bid in range(len(bids.values)):
         gain = bids.values[bid] - _cost(bids, bid, costs)
-        if gain > (0.0 if bids.additive else best) and bids.values[bid] > _cost(
-            bids, bid, reserves
-        ):
+        better = gain > (0.0 if bids.additive else best)
+        if better and bids.values[bid] > _cost(bids, bid, reserves):
             if bids.additive:
                 asked[_channels(bids, bid)[0]] = True
                 best += gain
@@ -92,10 +89,7 @@ def committed_cost(price: float, commitment: float, chosen: bool) -> float:
 @inner_kernel
 def gain_from(bids: OwnBids, prices: Floats, bundle: Flags, enough: float) -> float:
     """Its value less its cost; or any figure of at least `enough`, if it comes to that."""
-    cost, value = 0.0, 0.0
-    for channel in range(len(prices)):
-        if bundle[channel]:
-            cost += prices[channel]
+    cost, value = cost_of(prices, bundle), 0.0
     for bid in range(len(bids.values)):
         if value - cost >= enough:
             break
@@ -114,10 +108,19 @@ def overspends(bids: OwnBids, prices: Floats, bundle: Flags) -> bool:
 
 
 @inner_kernel
-def challenge(bids: OwnBids, reserves: Floats, prices: Floats, held: Flags, asked: Flags) -> bool:
-    """Flag what she would rather have and return true, or else flag what she holds."""
-    best, now = request(bids, reserves, prices, asked), gain_from(bids, prices, held, np.inf)
-    stake = 0.0
+def cost_of(prices: Floats, bundle: Flags) -> float:
+    cost = 0.0
+    for channel in range(len(prices)):
+        cost += prices[channel] if bundle[channel] else 0.0
+    return cost
+
+
+@inner_kernel
+def challenge(
+    bids: OwnBids, reserves: Floats, prices: Floats, held: Flags, now: float, asked: Flags
+) -> bool:
+    """Flag what would gain her more than `now` and return true, or else flag what she holds."""
+    best, stake = request(bids, reserves, prices, asked), 0.0
     for channel in range(len(prices)):
         stake += prices[channel] if asked[channel] or held[channel] else 0.0
     if best - now > TIE * (stake + best):

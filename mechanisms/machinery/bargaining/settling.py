@@ -6,7 +6,7 @@ import numpy as np
 
 from ....market.arrays import Flags, Indices, Integers, starts_of
 from ....market.compiled import inlined, inner_kernel, kernel, long_kernel
-from .buyer_rules import challenge, overspends, own_bids
+from .buyer_rules import challenge, cost_of, gain_from, own_bids
 from .loops import State, fill_own
 from .seller_rules import graph_of, quote, rivals_in
 from .terms import Terms, settling_move
@@ -69,7 +69,7 @@ def settle(
         np.empty(channels, np.bool_),
     )
     pushes, pushed = np.zeros((channels, buyers), np.int64), np.zeros(buyers, np.bool_)
-    work = 0
+    worths, free, work = np.full(buyers, np.nan), np.zeros(channels), 0
     while played < last_round and work < terms.work_per_call:
         move, quiet = settling_move(played, terms.patience), True
         played += 1
@@ -77,16 +77,18 @@ def settle(
             if not has_news[buyer]:
                 continue
             bids = own_bids(terms.valuations, buyer)
-            work += 3 * len(bids.values) + 10 * channels
+            work += 2 * len(bids.values) + 10 * channels
             fill_own(terms, state, chosen, buyer, prices, held)
-            acts = False
-            if overspends(bids, prices, held):
+            if np.isnan(worths[buyer]):
+                worths[buyer] = gain_from(bids, free, held, np.inf)
+            acts, now = False, worths[buyer] - cost_of(prices, held)
+            if now < 0.0:
                 for channel in range(channels):
                     if held[channel]:
                         pushes[channel, buyer] -= 1
                         acts |= ticks[channel, buyer] > 0
             may_challenge = state.challenges[buyer] < terms.challenges
-            if may_challenge and challenge(bids, terms.reserves, prices, held, wanted):
+            if may_challenge and challenge(bids, terms.reserves, prices, held, now, wanted):
                 state.challenges[buyer] += 1
                 acts = True
                 for channel in range(channels):

@@ -4,7 +4,7 @@ import numpy as np
 
 from ....market.arrays import Flags, Integers
 from ....market.compiled import kernel
-from .buyer_rules import challenge, overspends, own_bids
+from .buyer_rules import challenge, gain_from, overspends, own_bids
 from .loops import State, fill_own, weight_now
 from .seller_rules import Choice, Desk, graph_of, reconsider, rivals_in
 from .settling import Holders, in_the_way
@@ -55,7 +55,9 @@ def challenges(terms: Terms, state: State) -> Flags:
     prices, held = np.empty(channels), np.empty(channels, np.bool_)
     for buyer in range(buyers):
         fill_own(terms, state, state.chosen, buyer, prices, held)
-        challenge(own_bids(terms.valuations, buyer), terms.reserves, prices, held, asked[buyer])
+        bids = own_bids(terms.valuations, buyer)
+        now = gain_from(bids, prices, held, np.inf)
+        challenge(bids, terms.reserves, prices, held, now, asked[buyer])
     return asked
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....market.arrays import Flags, Floats, Integers
+from ....market.arrays import Flags, Floats, Indices, Integers
 from ....market.compiled import inner_kernel, long_kernel
 from ....market.interference import Interference, listed_rivals
 from ....market.ties import draw
@@ -129,6 +129,11 @@ def make_moves(
             only = (luck >> 44 & 0xFFFF) * len(bundle) >> 16
             bundle = bundle[only : only + 1]
 
+        if len(bundle_values.table):
+            most = _gain_at_most(interference, bundle_values.table, state, movable, buyer, bundle)
+            if not _is_lucky(most, temperature, luck, move):
+                continue
+
         touched[0], count, allowed, changes = buyer, 1, True, False
         for channel in bundle:
             word, bit = channel // WORD, 1 << (channel % WORD)
@@ -148,9 +153,7 @@ def make_moves(
         for other in touched[:count]:
             gain += worth_of(valuations, bundle_values, other, trial) - values[other]
             allowed &= movable[other]
-        if allowed and gain < 0.0:
-            odds = gain / temperature
-            allowed = odds > -14.0 and draw(luck, move) < np.exp(odds) * 2.0**63
+        allowed = allowed and _is_lucky(gain, temperature, luck, move)
         if allowed:
             if gain < 0.0 < above_peak and remembers:
                 _copy_state(state, peak, movers)
@@ -168,6 +171,39 @@ def make_moves(
     if stretch[1] == moves and remembers and above_peak < 0.0:
         _copy_state(peak, state, movers)
     return temperature, above_peak
+
+
+@inner_kernel
+def _is_lucky(gain: float, temperature: float, luck: int, move: int) -> bool:
+    if gain >= 0.0:
+        return True
+    odds = gain / temperature
+    return odds > -14.0 and draw(luck, move) < np.exp(odds) * 2.0**63
+
+
+@inner_kernel
+def _gain_at_most(
+    interference: Interference,
+    table: Floats,
+    state: State,
+    movable: Flags,
+    buyer: int,
+    bundle: Indices,
+) -> float:
+    """Her gain, less the dearest of the channels' evictions. Most moves end at this cheap bound."""
+    held, wanted, dearest, stuck = state.masks[buyer, 0], 0, 0.0, False
+    for channel in bundle:
+        bit, loss = 1 << channel, 0.0
+        wanted |= bit
+        if held & bit == 0:
+            for rival in listed_rivals(interference, channel, buyer):
+                mask = state.masks[rival, 0]
+                loss += state.values[rival] - table[rival, np.uint64(mask & ~bit)]
+                stuck |= (mask & bit != 0) & ~movable[rival]
+        dearest = max(dearest, loss)
+    if stuck or wanted & ~held == 0:
+        return -np.inf
+    return float(table[buyer, np.uint64(held | wanted)] - state.values[buyer] - dearest)
 
 
 @inner_kernel
