@@ -13,7 +13,7 @@ from ..market.market import Market
 from ..market.rules import Rules
 from ..market.valuations import valuations_from_bids
 from ..mechanisms.machinery.progress import Progress, no_progress
-from ..mechanisms.registry import Family, Mechanism
+from ..mechanisms.registry import Family, Mechanism, those_that
 from ..mechanisms.result import ROW_TYPES, Result
 from ..mechanisms.running import run_mechanism
 from ..mechanisms.user_code import cause_of, users_traceback
@@ -47,7 +47,8 @@ def compare_mechanisms(
             reason = f"it is slow above {mechanism.compared_up_to} buyers; run it on its own"
             yield Entry(name, family, None, refusal=reason)
             continue
-        if name == "vcg" and optimum is not None and (refusal := _hopeless(optimum, rules)):
+        needs_many = mechanism.solves_optimum == "for each winner"
+        if needs_many and optimum is not None and (refusal := _hopeless(optimum, rules)):
             yield Entry(name, family, None, refusal=refusal)
             continue
         try:
@@ -62,7 +63,7 @@ def compare_mechanisms(
             entry = Entry(
                 name, family, None, refusal=cause_of(error), traceback=users_traceback(error)
             )
-        if name == "optimal":
+        if mechanism.solves_optimum == "once":
             optimum = entry
         yield entry
 
@@ -104,9 +105,8 @@ def _hopeless(optimum: Entry, rules: Rules) -> str:
 def comparison_rows(entries: Sequence[Entry]) -> list[dict[str, Any]]:
     """A row for each entry with a result. The share is of the optimum's bound, if there is one."""
     results = [(entry.result, entry.seconds) for entry in entries if entry.result is not None]
-    solver = next(
-        (result.solver for result, _ in results if result.mechanism in ("optimal", "vcg")), {}
-    )
+    exact = those_that(lambda mechanism: mechanism.solves_optimum)
+    solver = next((result.solver for result, _ in results if result.mechanism in exact), {})
     bound = solver.get("welfare_bound")
 
     def share(welfare: float) -> float | None:

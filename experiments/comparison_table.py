@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..market.wording import amount
-from ..mechanisms.registry import MECHANISMS, Family
+from ..mechanisms.registry import Family, those_that
 from ..mechanisms.result import Result
 from .comparison import Entry, comparison_rows
 
@@ -64,11 +64,9 @@ def table_notes(entries: Sequence[Entry]) -> list[str]:
             notes.append(f"No {name}: {_brief(entry)}.")
         elif not result.converged:
             notes.append(f"* {name}: {result.shortfall}.")
-        elif name == "stable":
-            notes.append(f"stable: {_cost_of_stability(result, rows[name])}.")
-    if ours := [
-        name for name in rows if name in MECHANISMS and "ours, after" in MECHANISMS[name].source
-    ]:
+        elif "stable_exists" in result.solver:
+            notes.append(f"{name}: {_cost_of_stability(result, rows[name])}.")
+    if ours := those_that(lambda mechanism: mechanism.is_our_reading and mechanism.name in rows):
         notes.append(f"Our own readings of published mechanisms: {', '.join(ours)}.")
     return notes
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from enum import Enum
 from importlib import import_module
 from types import ModuleType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from ..market.errors import InputError, unknown
 from .machinery.progress import Progress
@@ -44,6 +44,8 @@ class Mechanism:
     sets_payments: bool = True  # or else winners pay only the reserve
     rules: str = ""  # the settings that govern it, for a summary
     compared_up_to: float = math.inf  # buyers; beyond that, `compare` runs it only if it is named
+    is_our_reading: bool = False  # of a published mechanism whose details we lack
+    solves_optimum: Literal["", "once", "for each winner"] = ""
     revision: int = 1  # raised when a seed's result changes, so that sweeps do not mix the two
 
     @property
@@ -109,6 +111,7 @@ _DECLARED = (
         Family.UNPRICED,
         "our reading of matching with reuse, one channel a buyer",
         source="ours, after the paper's [12]",
+        is_our_reading=True,
         suits="`bundles=single`",
         needs_centre=False,
         sets_payments=False,
@@ -119,6 +122,7 @@ _DECLARED = (
         Family.UNPRICED,
         "our reading of matching with reuse and bundles",
         source="ours, after the paper's [11]",
+        is_our_reading=True,
         needs_centre=False,
         sets_payments=False,
         rules="{seller_rule} sellers",
@@ -128,6 +132,7 @@ _DECLARED = (
         Family.AUCTIONS,
         "our adaptation of SMASHER to a value on each bundle",
         source="ours, after Zheng, Wu and Chen",
+        is_our_reading=True,
     ),
     Mechanism(
         "smasher",
@@ -151,6 +156,7 @@ _DECLARED = (
         "the most welfare, priced at the least total regret",
         source="ours",
         suits="up to about 80 buyers",
+        solves_optimum="once",
     ),
     Mechanism(
         "stable",
@@ -167,6 +173,7 @@ _DECLARED = (
         source="Vickrey, Clarke and Groves",
         suits="up to about 30 buyers",
         truthful="with no reserves",
+        solves_optimum="for each winner",
     ),
 )
 MECHANISMS = {mechanism.name: mechanism for mechanism in _DECLARED}
@@ -180,8 +187,12 @@ def built_in(name: str) -> Mechanism:
     return MECHANISMS[name]
 
 
+def those_that(test: Callable[[Mechanism], object]) -> list[str]:
+    return [name for name, mechanism in MECHANISMS.items() if test(mechanism)]
+
+
 def in_rounds() -> list[str]:
-    return [name for name, mechanism in MECHANISMS.items() if mechanism.has_rounds]
+    return those_that(lambda mechanism: mechanism.has_rounds)
 
 
 def property_table() -> list[list[str]]:
