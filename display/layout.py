@@ -12,11 +12,17 @@ _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 _UNIT_SQUARE = (-1.0, -1.0, 1.0, 1.0)
 
 
+def has_map(market: Market) -> bool:
+    return 2 * int(np.isnan(market.positions[:, 0]).sum()) <= len(market.buyers)
+
+
 def drawing_positions(market: Market) -> tuple[Floats, Bounds]:
-    """The market's own coordinates if every buyer has them; else a layout of its conflicts."""
+    """The market's own coordinates if most buyers have them; else a layout of its conflicts."""
     count = len(market.buyers)
     if market.is_placed:
         return market.positions, market.bounds
+    if has_map(market):
+        return _with_a_row_below(market)
     if count <= _MOST_ON_A_RING:
         turns = 2 * np.pi * np.arange(count) / count + (np.pi / 2 if count == 2 else 0)
         return 0.75 * np.column_stack([-np.sin(turns), np.cos(turns)]), _UNIT_SQUARE
@@ -28,6 +34,16 @@ def drawing_positions(market: Market) -> tuple[Floats, Bounds]:
         graph.add_edges_from(market.interference.pairs(channel).tolist())
     placed = nx.spring_layout(graph, k=3 / np.sqrt(count), pos=dict(enumerate(spiral)), seed=0)
     return np.array([placed[buyer] for buyer in range(count)]), _UNIT_SQUARE
+
+
+def _with_a_row_below(market: Market) -> tuple[Floats, Bounds]:
+    """Those with no position stand in a row under the others."""
+    left, bottom, right, top = market.bounds
+    positions, unplaced = market.positions.copy(), np.isnan(market.positions[:, 0])
+    below = bottom - 0.08 * max(right - left, top - bottom)
+    positions[unplaced, 0] = np.linspace(left, right, np.count_nonzero(unplaced) + 2)[1:-1]
+    positions[unplaced, 1] = below
+    return positions, (left, below, right, top)
 
 
 def _sunflower(count: int) -> Floats:

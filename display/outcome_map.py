@@ -13,7 +13,7 @@ from matplotlib.transforms import offset_copy
 from ..market.arrays import Flags, Floats
 from ..market.audit import Audit
 from ..market.wording import amount
-from .layout import drawing_positions
+from .layout import drawing_positions, has_map
 from .style import COLOURS, GREY, new_axes
 
 FIGURE_INCHES = (6.6, 5.2)
@@ -57,7 +57,7 @@ class _Map:
                 self._mark(
                     holds[channel], shape, COLOURS[channel % len(COLOURS)], f"holds {_short(name)}"
                 )
-        if len(self.points) <= _MOST_NAMES or not self.market.is_placed:
+        if len(self.points) <= _MOST_NAMES or not has_map(self.market):
             self._conflicts(range(count), "conflict on some channel")
 
     def one_channel(self, channel: int) -> None:
@@ -65,7 +65,7 @@ class _Map:
         self._mark(holders, "o", colour, "holds it")
         self._conflicts(range(channel, channel + 1), "conflict")
         reach = self.market.ranges[channel]
-        if self.market.is_placed and not np.isnan(reach):
+        if has_map(self.market) and not np.isnan(reach):
             look = {
                 "facecolors": (colour, 0.06),
                 "edgecolors": (colour, 0.7),
@@ -147,7 +147,7 @@ class _Map:
             ylim=(bottom - margin, top + margin),
             aspect="equal",
         )
-        if self.market.is_placed:
+        if has_map(self.market):
             self.axes.set(xlabel="x, m", ylabel="y, m")
         else:
             self.axes.set(xticks=[], yticks=[], xlabel="Positions have no meaning here")

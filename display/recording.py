@@ -20,7 +20,7 @@ from ..market.market import Market
 from ..market.outcome import METRICS
 from ..market.rounds import RoundRecord
 from ..market.rules import Rules
-from .layout import drawing_positions
+from .layout import drawing_positions, has_map
 from .regret import regret_by_round
 
 RECORDING_FORMAT = 2
@@ -124,7 +124,8 @@ def _text(
         "exclusive": market.interference.exclusive.tolist(),
         "ranges": ranges,
         "bounds": bounds,
-        "geographic": market.is_placed,
+        "geographic": has_map(market),
+        "unplaced": np.flatnonzero(np.isnan(market.positions[:, 0])).tolist() * has_map(market),
         "movable": market.is_placed and any(reach is not None for reach in ranges),
         "arrays": {"positions": _packed(positions, "float64"), **_market_arrays(market), **arrays},
     }

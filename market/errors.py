@@ -1,8 +1,11 @@
 """The one error that bad input raises, and help with wording it."""
 
 import difflib
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+
+WARNING = "WARNING: "
 
 _LONGEST_QUOTE = 60
 _MOST_LISTED = 20
@@ -10,6 +13,17 @@ _MOST_LISTED = 20
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the file, the place and the cause."""
+
+
+class InputWarning(UserWarning):
+    """Input that was used, but may not have been meant so."""
+
+
+def warn_of(notes: Iterable[str]) -> None:
+    """Commands print every note. In Python, where nothing does, the doubts become warnings."""
+    for note in notes:
+        if WARNING in note:
+            warnings.warn(note.replace(WARNING, "", 1), InputWarning, stacklevel=3)
 
 
 @contextmanager

@@ -30,6 +30,20 @@ class Bid(NamedTuple):
     value: float
 
 
+class LeftOut(NamedTuple):
+    """Rules of a real market that conflicts cannot express, so that no audit checks them."""
+
+    adjacent_channel_constraints: int
+    pairs: int  # of (station, channel), without repeats
+
+    def __str__(self) -> str:
+        return (
+            f"left out {self.adjacent_channel_constraints:,} adjacent-channel constraints "
+            f"({self.pairs:,} distinct pairs), which the model cannot express; "
+            "an outcome that is feasible here may break them"
+        )
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Market:
     """Who can trade what. Get one from `load_scenario(...).market`, which validates it.
@@ -46,6 +60,7 @@ class Market:
     positions: Floats  # a row of x, y in metres for each buyer; NaN where she has none
     ranges: Floats  # in metres, for each channel; NaN where it has none
     bounds: Bounds  # of the space: least x, least y, greatest x, greatest y
+    left_out: LeftOut | None = None
 
     def __repr__(self) -> str:
         return f"<Market: {len(self.buyers)} buyers, {len(self.channels)} channels>"

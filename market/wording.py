@@ -1,6 +1,7 @@
 """Amounts as people read them."""
 
 import math
+from collections.abc import Sequence
 
 _ROUNDING = 1e-12
 
@@ -16,6 +17,10 @@ def amount(number: float, beside: float = 0.0) -> str:
 
 def listed(items: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def first_few(items: Sequence[object], most: int = 12) -> str:
+    return ", ".join(map(str, items[:most])) + ", ..." * (len(items) > most)
 
 
 def counted(count: int, noun: str) -> str:

@@ -143,6 +143,7 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """What `spectrum-market run --json` prints."""
         classes = {name: asdict(one) for name, one in self.classes.items()}
+        left_out = self.outcome.market.left_out
         return {
             "format": RESULT_FORMAT,
             "mechanism": self.mechanism,
@@ -159,6 +160,7 @@ class Result:
             "solver": self.solver,
             "assumptions": asdict(self.assumptions),
             **({"classes": classes} if classes else {}),
+            **({"left_out": left_out._asdict()} if left_out else {}),
         }
 
     def class_table(self) -> tuple[Sequence[str], list[Sequence[str]]]:

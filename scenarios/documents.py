@@ -10,6 +10,7 @@ from typing import Annotated, Any, TypeVar, get_args
 from pydantic import BaseModel, BeforeValidator, ValidationError
 
 from ..market.errors import InputError, quoted, unknown
+from .formats.numbers import check_calculated
 
 MAX_ID_LENGTH = 200
 _MOST_ERRORS = 5
@@ -19,6 +20,7 @@ Model = TypeVar("Model", bound=BaseModel)
 
 def clean_id(value: Any) -> str:
     """An id as text. Outer spaces go, and accents are composed, so look-alikes are equal."""
+    check_calculated(value)
     if isinstance(value, bool) or not isinstance(value, str | int):
         raise InputError(f"an id should be text, not {quoted(value)}")
     name = unicodedata.normalize("NFC", str(value).strip())
@@ -35,8 +37,14 @@ Id = Annotated[str, BeforeValidator(clean_id)]
 
 
 def parse_json(text: str) -> dict[str, Any]:
+    if not isinstance(document := parse_any_json(text), dict):
+        raise InputError("should hold one JSON object, {...}")
+    return document
+
+
+def parse_any_json(text: str) -> Any:
     try:
-        document = json.loads(text, object_pairs_hook=_without_repeats)
+        return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"{place}: not valid JSON: {error.msg}") from None
@@ -46,9 +54,6 @@ def parse_json(text: str) -> dict[str, Any]:
         raise
     except ValueError:
         raise InputError("has a number with thousands of digits") from None
-    if not isinstance(document, dict):
-        raise InputError("should hold one JSON object, {...}")
-    return document
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

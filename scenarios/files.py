@@ -5,13 +5,14 @@ import secrets
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TextIO
 
 from ..market.errors import InputError
 from ..market.limits import check_limit
+from .formats.archives import Archive, gunzipped, is_gzip, is_zip
 from .formats.decoding import Text, decode
 
 MAX_FILE_BYTES = 256 * 2**20
@@ -24,18 +25,51 @@ class File:
     name: str
     data: bytes
     encoding: str | None = None
-    sheet: str | None = None
+    sheet: str | None = None  # or a layer, or a file in an archive
+    most_bytes: int = MAX_FILE_BYTES  # once unpacked
+    inner_name: str = ""  # if it was unpacked
+
+    @property
+    def suffix(self) -> str:
+        return Path(self.inner_name or self.name).suffix.lower()
 
     def text(self) -> Text:
         return self._text
 
+    def archive(self) -> Archive | None:
+        """If it is a zip archive, and not a workbook."""
+        if not is_zip(self.data):
+            return None
+        archive = Archive(self.data, self.most_bytes)
+        return None if archive.is_workbook else archive
+
+    def member(self, archive: Archive, name: str) -> "File":
+        return replace(self, data=archive.read(name), inner_name=name, sheet=None)
+
+    def unpacked(self) -> "File":
+        """The file within, if there is just one or `sheet` names it. A shapefile stays packed."""
+        file = self
+        if (archive := self.archive()) is not None and not archive.ending_in(".shp"):
+            names = archive.ending_in(".kml") if self.suffix == ".kmz" else archive.names
+            if len(names) == 1 and not archive.called(self.sheet or ""):
+                file = replace(self.member(archive, names[0]), sheet=self.sheet)
+            elif self.sheet is not None:
+                file = self.member(archive, archive.one_of(names, self.sheet))
+        if not is_gzip(file.data):
+            return file
+        name = (file.inner_name or file.name).removesuffix(".gz")
+        return replace(file, data=gunzipped(file.data, file.most_bytes), inner_name=name)
+
     @cached_property
     def _text(self) -> Text:
+        if (archive := self.archive()) is not None:
+            name = archive.one_of(archive.names, None)
+            raise InputError(f"holds {name} in an archive within an archive; unpack it first")
         return decode(self.data, self.encoding)
 
 
 def read_file(path: Path, encoding: str | None = None, sheet: str | None = None) -> File:
-    """Errors leave it to the caller to name the file."""
+    """Unpacked, if it is compressed. Errors leave it to the caller to name the file."""
     try:
         if path.is_dir():
             raise InputError("is a folder, not a file")
@@ -45,7 +79,7 @@ def read_file(path: Path, encoding: str | None = None, sheet: str | None = None)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
     check_limit(len(data), MAX_FILE_BYTES, "bytes", "use a smaller file")
-    return File(str(path), data, encoding, sheet)
+    return File(str(path), data, encoding, sheet).unpacked()
 
 
 def make_folder(path: Path) -> None:

@@ -6,13 +6,14 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ..market.errors import InputError, located, quoted, unknown
+from ..market.errors import InputError, located, quoted, unknown, warn_of
 from ..market.market import Market
 from ..market.rules import Whole
 from .documents import check_format, parse_json, parse_toml, validate
 from .files import read_file
 from .formats.cats import looks_like_cats
 from .formats.draft import Draft
+from .formats.sats import looks_like_sats
 from .market_json import market_from_document
 from .market_schema import MarketEntry, build_market
 from .scenario import FilePath, Scenario
@@ -21,6 +22,7 @@ from .sites import SiteOptions, Sites, read_sites
 
 SCENARIO_FORMAT = 1
 
+_TABLES = (".csv", ".tsv", ".xlsx", ".parquet", ".geojson", ".gpkg", ".kml", ".kmz", ".shp")
 _BUNDLED = files("spectrum_market.scenarios.bundled")
 
 
@@ -28,6 +30,7 @@ class ScenarioFile(Settings):
     format: Whole = SCENARIO_FORMAT
     description: str = ""
     sites: Any = None
+    crs: Any = None
     market: MarketEntry | None = None
 
 
@@ -41,9 +44,20 @@ def load_scenario(
     """Load a bundled name, a scenario TOML, a market JSON, or a dict shaped like market JSON.
 
     `settings` override the scenario's keys. `sites` puts a buyer at each site in a file;
-    it is a path, or a dict of `file` and perhaps `columns`, `bbox`, `encoding` and `sheet`.
+    it is a path, or a dict of `file` and perhaps `columns`, `bbox`, `encoding`, `sheet` and `crs`.
     """
-    return with_overrides(_open(scenario), settings, sites)
+    if (crs := settings.pop("crs", None)) is not None:
+        sites = _with_crs(sites, crs)
+    loaded = with_overrides(_open(scenario), settings, sites)
+    known = scenario.notes if isinstance(scenario, Scenario) else ()
+    warn_of(note for note in loaded.notes if note not in known)
+    return loaded
+
+
+def _with_crs(sites: Any, crs: Any) -> dict[str, Any]:
+    if sites is None:
+        raise InputError("crs: is for a file of sites, and none is given")
+    return (sites if isinstance(sites, dict) else {"file": sites}) | {"crs": crs}
 
 
 def with_overrides(
@@ -88,11 +102,13 @@ def _from_file(path: Path) -> Scenario:
     if not suffix and len(path.parts) <= 1 and not path.exists():
         raise InputError(unknown("scenario", str(path), bundled_names()))
     with located(path):
-        if suffix in (".csv", ".tsv", ".xlsx", ".geojson"):
+        if suffix in _TABLES or (file := read_file(path)).suffix in _TABLES:
             raise InputError(
                 "is a table, not a scenario; use 'paper --sites FILE' or 'import bids FILE'"
             )
-        text = read_file(path).text()
+        suffix, text = file.suffix, file.text()
+        if suffix != ".toml" and looks_like_sats(text.content):
+            raise InputError("is a list of bids; turn it into market JSON with 'import bids FILE'")
         if looks_like_cats(text.content):
             raise InputError("is a CATS file; turn it into market JSON with 'import cats FILE'")
         if suffix == ".json" or (suffix != ".toml" and text.content.lstrip().startswith("{")):
@@ -106,7 +122,7 @@ def from_draft(name: str, draft: Draft, settings: Settings | None = None) -> Sce
     with located(name):
         market = draft.market()
     return Scenario(
-        name, settings or Settings(), _listed_market=market, _file_notes=tuple(draft.notes)
+        name, settings or Settings(), _listed_market=market, _file_notes=tuple(draft.all_notes())
     )
 
 
@@ -123,13 +139,13 @@ def from_scenario_document(name: str, document: dict[str, Any], folder: Path | N
     settings = Settings(**entry.model_dump(include=set(Settings.model_fields), exclude_unset=True))
     with located("market"):
         market = None if entry.market is None else build_market(entry.market)
-    sites = None
-    if entry.sites is not None:
+    sites, source = None, entry.sites if entry.crs is None else _with_crs(entry.sites, entry.crs)
+    if source is not None:
         if folder is None:
             raise InputError(
                 "sites: an uploaded scenario cannot name a file; upload the sites instead"
             )
-        sites = _read_sites(entry.sites, folder)
+        sites = _read_sites(source, folder)
     return Scenario(name, settings, entry.description, market, sites)
 
 

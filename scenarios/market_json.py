@@ -43,6 +43,8 @@ def _pieces(market: Market, rules: Rules) -> Iterator[str]:
     settings = rules.model_dump(include=set(Rules.model_fields), exclude_none=True)
     yield f'{{"format": {MARKET_FORMAT},\n "settings": {json.dumps(settings)},\n'
     yield f' "space": {json.dumps(market.bounds)}'
+    if market.left_out:
+        yield f',\n "left_out": {json.dumps(market.left_out._asdict())}'
     for key, entries in (("channels", _channels(market)), ("buyers", _buyers(market))):
         yield f',\n "{key}": ['
         for number, entry in enumerate(entries):

@@ -15,8 +15,8 @@ from ..market.limits import (
     MAX_CHANNELS,
     MAX_METRES,
 )
-from ..market.market import Bounds, Market, fitted_bounds
-from ..market.rules import Money, Number, Schema
+from ..market.market import Bounds, LeftOut, Market, fitted_bounds
+from ..market.rules import Money, Number, Schema, Whole
 from ..market.valuations import Bid, valuations_from_bids
 from .documents import Id, clean_id
 
@@ -66,7 +66,13 @@ class BuyerEntry(Schema):
         return self
 
 
+class LeftOutEntry(Schema):
+    adjacent_channel_constraints: Whole = Field(ge=0, le=10**15)
+    pairs: Whole = Field(ge=0, le=10**15)
+
+
 class MarketEntry(Schema):
+    left_out: LeftOutEntry | None = None
     space: Annotated[list[Coordinate], Field(min_length=4, max_length=4)] | None = None
     channels: list[ChannelEntry] = Field(min_length=1, max_length=MAX_CHANNELS)
     buyers: list[BuyerEntry] = Field(max_length=MAX_BUYERS)
@@ -101,6 +107,7 @@ def build_market(entry: MarketEntry) -> Market:
         positions=positions,
         ranges=np.array([channel.range for channel in entry.channels], dtype=np.float64),
         bounds=_bounds(entry, positions),
+        left_out=LeftOut(**entry.left_out.model_dump()) if entry.left_out else None,
     )
 
 

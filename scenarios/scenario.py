@@ -52,7 +52,9 @@ class Scenario:
     @property
     def notes(self) -> tuple[str, ...]:
         """What was assumed or left out while reading its files."""
-        return self._file_notes + (self._sites.notes if self._sites else ())
+        notes = self._file_notes + (self._sites.notes if self._sites else ())
+        left_out = self._listed_market and self._listed_market.left_out
+        return tuple(dict.fromkeys([*notes, str(left_out)])) if left_out else notes
 
     @property
     def has_sites(self) -> bool:

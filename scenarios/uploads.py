@@ -4,51 +4,49 @@ from ..market.errors import InputError, located
 from .documents import parse_json, parse_toml
 from .files import File
 from .formats.cats import looks_like_cats, read_cats
-from .formats.geojson import is_geojson
+from .formats.fcc import is_fcc_archive, read_fcc_archive
 from .formats.spreadsheet_market import read_spreadsheet_market
-from .formats.tables import NoHeaderError
-from .formats.workbook import is_workbook
-from .loading import (
-    from_draft,
-    from_market_document,
-    from_scenario_document,
-)
+from .formats.tables import NoHeaderError, text_of
+from .geo.geojson import is_geojson
+from .geo.kml import is_kml
+from .geo.layers import is_binary_layer
+from .loading import from_draft, from_market_document, from_scenario_document
 from .scenario import Scenario
 from .settings import Settings
 from .sites import SiteOptions, sites_in
 
 
-def scenario_of_upload(file: File) -> Scenario:
-    """Tell by its content whether it is market JSON, GeoJSON, CATS, bids or sites."""
+def scenario_of_upload(file: File, crs: str = "", additive: bool = False) -> Scenario:
+    """Tell by its content what it is. `crs` applies if it has sites, and `additive` if bids."""
     with located(file.name):
-        text = "" if is_workbook(file) else file.text().content
-        if file.name.lower().endswith(".toml"):
+        file = file.unpacked()
+        text = "" if is_binary_layer(file) or file.archive() else text_of(file)
+        if file.suffix == ".toml":
             return from_scenario_document(file.name, parse_toml(text), folder=None)
-        if text.lstrip().startswith("{"):
-            document = parse_json(text)
-            return (
-                _at_sites(file)
-                if is_geojson(document)
-                else from_market_document(file.name, document)
-            )
+        if text.startswith("{") and not is_geojson(document := parse_json(file.text().content)):
+            return from_market_document(file.name, document)
+        if is_binary_layer(file) or is_kml(text) or text.startswith("{"):
+            return _at_sites(file, crs)
         draft = read_cats(file) if looks_like_cats(text) else None
+        if is_fcc_archive(file):
+            draft = read_fcc_archive(file, Settings())
     try:
-        return from_draft(file.name, draft or read_spreadsheet_market(file))
-    except NoHeaderError as error:
+        return from_draft(
+            file.name, draft or read_spreadsheet_market(file, additive=additive, crs=crs)
+        )
+    except InputError as error:
         not_bids = error
     try:
         with located(file.name):
-            return _at_sites(file)
-    except NoHeaderError:
-        raise InputError(
-            f"{not_bids}. Nor has it columns for latitude and longitude, or x and y"
-        ) from None
+            return _at_sites(file, crs)
+    except InputError as error:
+        if not isinstance(not_bids, NoHeaderError):
+            raise not_bids from None
+        if not isinstance(error, NoHeaderError):
+            raise
+    raise InputError(f"{not_bids}. Nor has it columns for latitude and longitude, or x and y")
 
 
-def _at_sites(file: File) -> Scenario:
-    return Scenario(
-        file.name,
-        Settings(),
-        "The paper's market at your sites",
-        _sites=sites_in(file, SiteOptions()),
-    )
+def _at_sites(file: File, crs: str) -> Scenario:
+    sites = sites_in(file, SiteOptions(crs=crs))
+    return Scenario(file.name, Settings(), "The paper's market at your sites", _sites=sites)

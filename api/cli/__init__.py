@@ -2,11 +2,12 @@
 
 import io
 import sys
+import warnings
 from typing import Annotated
 
 import typer
 
-from spectrum_market.market.errors import InputError
+from spectrum_market.market.errors import InputError, InputWarning
 from spectrum_market.mechanisms.user_code import users_traceback
 
 from . import (
@@ -65,7 +66,8 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's code page
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="spectrum-market")
+        with warnings.catch_warnings(action="ignore", category=InputWarning):  # we print them
+            app(prog_name="spectrum-market")
     except Exception as error:
         if traceback := users_traceback(error):
             print(traceback, end="", file=sys.stderr)

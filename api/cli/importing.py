@@ -8,7 +8,7 @@ import typer
 from spectrum_market.market.errors import located
 
 from .export import save_market
-from .options import EncodingOption, OutputFile, SheetOption, parse_columns
+from .options import CrsOption, EncodingOption, OutputFile, SheetOption, parse_columns
 
 if TYPE_CHECKING:
     from spectrum_market.scenarios.files import File
@@ -40,6 +40,10 @@ def bids(
     exclusive: Annotated[
         bool, typer.Option("--exclusive", help="Everyone conflicts on every channel.")
     ] = False,
+    additive: Annotated[
+        bool, typer.Option("--additive", help="A buyer's rows are lots that add up.")
+    ] = False,
+    crs: CrsOption = None,
     columns: Annotated[
         str | None,
         typer.Option(metavar="ROLE=NAME,...", help="Other names for buyer, bundle and value."),
@@ -47,14 +51,20 @@ def bids(
     encoding: EncodingOption = None,
     sheet: SheetOption = None,
 ) -> None:
-    """A spreadsheet of values: a row for each bundle and a column for each buyer, or long."""
+    """A table of bids: long, a column for each buyer, or one for each item. Or SATS's JSON."""
     from spectrum_market.scenarios.formats.spreadsheet_market import read_spreadsheet_market
     from spectrum_market.scenarios.loading import from_draft
 
     paths = {"conflicts": conflicts, "reserves": reserves, "sites": sites}
     others = {part: _file(given, encoding) for part, given in paths.items() if given is not None}
     draft = read_spreadsheet_market(
-        _file(path, encoding, sheet), others, parse_columns(columns), reach, exclusive
+        _file(path, encoding, sheet),
+        others,
+        parse_columns(columns),
+        reach,
+        exclusive,
+        additive,
+        crs,
     )
     save_market(from_draft(str(path), draft), output, [path, *paths.values()])
 
@@ -63,11 +73,14 @@ def bids(
 def cats(path: FileArgument, output: OutputFile) -> None:
     """A file of the Combinatorial Auction Test Suite."""
     from spectrum_market.scenarios.formats.cats import read_cats
+    from spectrum_market.scenarios.formats.sats import looks_like_sats
+    from spectrum_market.scenarios.formats.spreadsheet_market import read_spreadsheet_market
     from spectrum_market.scenarios.loading import from_draft
 
     file = _file(path)
     with located(path):
-        draft = read_cats(file)
+        draft = None if looks_like_sats(file.text().content) else read_cats(file)
+    draft = draft or read_spreadsheet_market(file)
     save_market(from_draft(str(path), draft), output, [path])
 
 
@@ -77,7 +90,7 @@ def fcc(
     output: OutputFile,
     seed: Annotated[int, typer.Option(metavar="N", help="Draws the stations' values.")] = 0,
 ) -> None:
-    """A folder with Domain.csv, Interference_Paired.csv and perhaps parameters.csv."""
+    """A folder or zip with Domain.csv, Interference_Paired.csv and perhaps parameters.csv."""
     from spectrum_market.scenarios.documents import validate
     from spectrum_market.scenarios.formats.fcc import read_fcc
     from spectrum_market.scenarios.loading import from_draft
@@ -85,7 +98,7 @@ def fcc(
 
     settings = validate(Settings, {"seed": seed})
     scenario = from_draft(str(folder), read_fcc(folder, settings), settings)
-    save_market(scenario, output, list(folder.glob("*.csv")))
+    save_market(scenario, output, [folder, *folder.glob("*.csv")])
 
 
 def _file(path: Path, encoding: str | None = None, sheet: str | None = None) -> "File":

@@ -35,7 +35,16 @@ EncodingOption = Annotated[
     typer.Option("--encoding", metavar="NAME", help="The file's code page, such as cp1250."),
 ]
 SheetOption = Annotated[
-    str | None, typer.Option("--sheet", metavar="NAME", help="Which sheet of a workbook to read.")
+    str | None,
+    typer.Option(
+        "--sheet", metavar="NAME", help="Which sheet, layer or file of an archive to read."
+    ),
+]
+CrsOption = Annotated[
+    str | None,
+    typer.Option(
+        "--crs", metavar="CODE", help="What x and y are in: EPSG:2272, degrees, metres or feet."
+    ),
 ]
 RunsOption = Annotated[int, typer.Option("--runs", metavar="N", help="Markets for each point.")]
 WorkersOption = Annotated[

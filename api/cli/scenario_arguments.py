@@ -12,6 +12,7 @@ import typer
 from spectrum_market.market.errors import InputError
 
 from .options import (
+    CrsOption,
     EncodingOption,
     SeedOption,
     SheetOption,
@@ -40,7 +41,7 @@ class ScenarioArguments:
     ] = None
     sites: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="CSV, TSV, xlsx or GeoJSON: a buyer at each site."),
+        typer.Option(metavar="FILE", help="A table or a GIS file: a buyer at each site."),
     ] = None
     sample: Annotated[
         int | None, typer.Option(metavar="N", help="Use only N of the sites, picked by the seed.")
@@ -50,10 +51,13 @@ class ScenarioArguments:
     ] = None
     columns: Annotated[
         str | None,
-        typer.Option(metavar="ROLE=NAME,...", help="The sites' columns for lat, lon, x, y or id."),
+        typer.Option(
+            metavar="ROLE=NAME,...", help="The sites' columns for lat, lon, x, y, position or id."
+        ),
     ] = None
     encoding: EncodingOption = None
     sheet: SheetOption = None
+    crs: CrsOption = None
 
     def overrides(self) -> dict[str, str]:
         overrides = parse_assignments("--set", self.assignments)
@@ -77,6 +81,7 @@ class ScenarioArguments:
             "bbox": self.bbox and self.bbox.split(","),
             "encoding": self.encoding,
             "sheet": self.sheet,
+            "crs": self.crs,
         }
         given = {name: value for name, value in options.items() if value}
         if self.sites is not None:

@@ -116,6 +116,9 @@ def _print_verdict(console: Console, audit: Audit) -> None:
         console.print(f"  {audit.nash_blocking_buyers:,} could gain without displacing anyone.")
     if audit.individually_rational:
         console.print("  The outcome is feasible and individually rational.")
+    if left_out := audit.outcome.market.left_out:
+        count = left_out.adjacent_channel_constraints
+        console.print(f"  Not checked: the {count:,} adjacent-channel constraints left out.")
     for violation in audit.violations[:_MOST_WITNESSES]:
         console.print(f"  Not individually rational: {violation}.")
     if len(audit.violations) > _MOST_WITNESSES:

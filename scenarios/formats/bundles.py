@@ -5,22 +5,30 @@ from collections.abc import Iterable
 
 from ...market.errors import InputError, quoted
 from ..documents import clean_id
-from .tables import is_total
+from .numbers import check_calculated
+from .tables import column_key, is_total
 
 _SEPARATORS = re.compile(r",\s*and\s|\sand\s|[,;+&|]")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?-[A-Z][a-z]{2}$|\d\d?[/.]\d\d?[/.]\d{4}")
-_EMPTY = ("{}", "∅", "{ }")
+_EMPTY = ("{}", "∅", "{ }", "[]", "()")
+ONE_LOT = (
+    *("lot", "lotid", "lotname", "licence", "license", "licenceid", "licenseid"),
+    *("licencename", "licensename", "item", "itemid", "itemname", "block", "good", "channelid"),
+)
 
 
 def channel_id(cell: str) -> str:
     """pandas writes channel 1 as 1.0 when its column has gaps."""
-    return clean_id(re.sub(r"^(\d+)\.0$", r"\1", cell))
+    return re.sub(r"^(\d+)\.0$", r"\1", clean_id(cell))
 
 
 class BundleReader:
     """Reads one file's bundles. The file as a whole settles whether a space divides channels."""
 
-    def __init__(self, cells: Iterable[str]) -> None:
+    def __init__(self, cells: Iterable[str], title: str = "", one_each: bool = False) -> None:
+        """Under a `title` such as "lot", or with `one_each`, a space is part of a name."""
+        self._never_divides = one_each or column_key(title) in ONE_LOT
+        self._seldom_divides = column_key(title) == "channel"
         texts = {_unbracketed(cell) for cell in cells}
         plain = {text for text in texts if not _SEPARATORS.search(text)}
         divided = {part.strip() for text in texts - plain for part in _SEPARATORS.split(text)}
@@ -29,6 +37,7 @@ class BundleReader:
 
     def read(self, cell: str) -> tuple[str, ...]:
         """The channels, sorted; none for the empty set."""
+        check_calculated(cell)
         if cell in _EMPTY:
             return ()
         if is_total(cell):
@@ -51,15 +60,16 @@ class BundleReader:
         words = text.split()
         if _SEPARATORS.search(text):
             return _SEPARATORS.split(text)
-        if len(words) < 2 or text in self._whole_names:
+        if len(words) < 2 or self._never_divides or text in self._whole_names:
             return [text]
         if all(word in self._whole_names or word.isdecimal() for word in words):
             return words
-        if self._has_separators and self._whole_names.isdisjoint(words):
+        if self._seldom_divides or (self._has_separators and self._whole_names.isdisjoint(words)):
             return [text]
         raise InputError(
             f"{quoted(text)} could be one channel or {len(words)}; "
-            f"write {quoted('_'.join(words))} or {quoted('+'.join(words))}"
+            f"write {quoted('_'.join(words))} or {quoted('+'.join(words))}, "
+            "or head the column 'lot' if each cell names one"
         )
 
 

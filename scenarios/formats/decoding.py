@@ -29,7 +29,7 @@ class Text(NamedTuple):
 
 
 def decode(data: bytes, encoding: str | None = None) -> Text:
-    declared = _marked_encoding(data) or encoding
+    declared = _marked_encoding(data) or encoding or _xml_encoding(data)
     notes: tuple[str, ...] = ()
     try:
         content = data.decode(declared or "utf-8")
@@ -39,7 +39,7 @@ def decode(data: bytes, encoding: str | None = None) -> Text:
             raise InputError(f"line {line}: is not valid {declared} text") from None
         content, notes = _decode_by_guess(data, line)
     except (LookupError, ValueError):
-        raise InputError(f"unknown encoding {quoted(encoding)}; try one like cp1250") from None
+        raise InputError(f"unknown encoding {quoted(declared)}; try one like cp1250") from None
     if (zero := content.find("\0")) >= 0:
         line = content.count("\n", 0, zero) + 1
         raise InputError(f"line {line}: has a zero byte, so this is not a text file")
@@ -56,6 +56,11 @@ def _marked_encoding(data: bytes) -> str | None:
         if zeros.count(0) > len(zeros) // 3 and head.count(0) < 1.1 * zeros.count(0):
             return encoding
     return None
+
+
+def _xml_encoding(data: bytes) -> str | None:
+    declaration = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""", data[:200])
+    return declaration[1].decode() if declaration else None
 
 
 def _decode_by_guess(data: bytes, line: int) -> Text:

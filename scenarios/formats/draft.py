@@ -5,10 +5,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...market.errors import InputError, unknown
+from ...market.errors import InputError, quoted, unknown
 from ...market.limits import LIMITS, MAX_MONEY
 from ...market.market import Market
+from ...market.wording import first_few
 from ..market_json import market_from_document
+from .spellings import Spellings
 
 
 @dataclass
@@ -18,61 +20,103 @@ class Draft:
     buyers: dict[str, dict[str, Any]] = field(default_factory=dict)
     channels: dict[str, dict[str, Any]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    left_out: dict[str, int] = field(default_factory=dict)
+    additive: bool = False  # whether a buyer's bids add up
+    file: str = ""  # the one being read; a `place` is a place in it
     _values: dict[tuple[str, frozenset[str]], float] = field(default_factory=dict)
+    _empty_bids: list[str] = field(default_factory=list)
+    _spellings: dict[str, Spellings] = field(
+        default_factory=lambda: {kind: Spellings(kind) for kind in ("buyer", "channel", "seller")}
+    )
 
-    def add_buyer(self, name: str) -> dict[str, Any]:
+    def all_notes(self) -> list[str]:
+        empty = f"{len(self._empty_bids):,} ({first_few(self._empty_bids, 5)})"
+        return [
+            *self.notes,
+            *[f"bids on the empty bundle, left out: {empty}"] * bool(self._empty_bids),
+            *(note for spellings in self._spellings.values() for note in spellings.notes),
+        ]
+
+    def add_buyer(self, name: str, place: str = "") -> dict[str, Any]:
         if name not in self.buyers:
             LIMITS.check_size(len(self.buyers) + 1, len(self.channels))
-            self.buyers[name] = {"id": name, "bids": []}
+            self.buyers[name] = {"id": name} | ({"values": {}} if self.additive else {"bids": []})
+            self.meet("buyer", name, place)
         return self.buyers[name]
 
-    def add_channel(self, name: str) -> dict[str, Any]:
+    def add_channel(self, name: str, place: str = "") -> dict[str, Any]:
         if name not in self.channels:
             LIMITS.check_size(len(self.buyers), len(self.channels) + 1)
             self.channels[name] = {"id": name}
+            self.meet("channel", name, place)
         return self.channels[name]
 
-    def add_bid(self, buyer: str, bundle: Iterable[str], value: float) -> None:
+    def meet(self, kind: str, name: str, place: str) -> None:
+        self._spellings[kind].meet(name, self._in_file(place))
+
+    def add_bid(self, buyer: str, bundle: Iterable[str], value: float, place: str = "") -> None:
         channels = list(bundle)
+        if not channels:
+            self.leave_out_empty_bid(place or f"buyer {buyer}")
+            return
+        if self.additive and len(channels) > 1:
+            raise InputError(
+                f"{quoted('+'.join(channels))} is a bundle, and with --additive a bid is on one lot"
+            )
         for channel in channels:
-            self.add_channel(channel)
+            self.add_channel(channel, place)
         key = buyer, frozenset(channels)
         if self._values.get(key, check_money(value)) != value:
             raise InputError(f"buyer {buyer!r} already values this bundle at {self._values[key]:g}")
         if key not in self._values:
-            self._values[key] = value
-            self.add_buyer(buyer)["bids"].append({"channels": channels, "value": value})
+            self._values[key], entry = value, self.add_buyer(buyer, place)
+            if self.additive:
+                entry["values"][channels[0]] = value
+            else:
+                entry["bids"].append({"channels": channels, "value": value})
 
-    def add_conflict(self, channel: str, one: str, other: str) -> None:
-        pair = [self.buyer(one)["id"], self.buyer(other)["id"]]
+    def leave_out_empty_bid(self, place: str) -> None:
+        self._empty_bids.append(place)
+
+    def add_conflict(self, channel: str, one: str, other: str, place: str = "") -> None:
+        pair = [self.buyer(one, place)["id"], self.buyer(other, place)["id"]]
         if pair[0] == pair[1]:
             raise InputError(f"buyer {one!r} conflicts with herself")
-        self.channel(channel).setdefault("conflicts", []).append(pair)
+        self.channel(channel, place).setdefault("conflicts", []).append(pair)
 
-    def buyer(self, name: str) -> dict[str, Any]:
-        return _entry("buyer", name, self.buyers)
+    def buyer(self, name: str, place: str = "") -> dict[str, Any]:
+        return self._entry("buyer", name, self.buyers, place)
 
-    def channel(self, name: str) -> dict[str, Any]:
-        return _entry("channel", name, self.channels)
+    def channel(self, name: str, place: str = "") -> dict[str, Any]:
+        return self._entry("channel", name, self.channels, place)
 
     def market(self) -> Market:
         """Channels are put in their natural order, so that the order of rows does not matter."""
         channels = [self.channels[name] for name in sorted(self.channels, key=_natural_order)]
-        return market_from_document({"channels": channels, "buyers": list(self.buyers.values())})[0]
+        document = {"channels": channels, "buyers": list(self.buyers.values())}
+        return market_from_document(document | {"left_out": self.left_out or None})[0]
+
+    def _entry(
+        self, kind: str, name: str, entries: dict[str, dict[str, Any]], place: str
+    ) -> dict[str, Any]:
+        """A table headed "Buyer A" gives the id "A", and pandas writes 1 as 1.0; any will do."""
+        if name in entries:
+            return entries[name]
+        bare = re.sub(rf"(?i)^{kind}\s+|(?<=\d)\.0$", "", name)
+        if bare in entries:
+            return entries[bare]
+        if meant := self._spellings[kind].meant_by(bare, self._in_file(place)):
+            return entries[meant]
+        raise InputError(unknown(kind, name, entries))
+
+    def _in_file(self, place: str) -> str:
+        return ", ".join(filter(None, (self.file, place)))
 
 
 def check_money(amount: float) -> float:
     if not 0 <= amount <= MAX_MONEY:
         raise InputError(f"should be from 0 to {MAX_MONEY:g}, not {amount:g}")
     return amount
-
-
-def _entry(kind: str, name: str, entries: dict[str, dict[str, Any]]) -> dict[str, Any]:
-    """A table headed "Buyer A" gives the id "A"; other tables may use either."""
-    for spelling in (name, re.sub(rf"(?i)^{kind}\s+", "", name)):
-        if spelling in entries:
-            return entries[spelling]
-    raise InputError(unknown(kind, name, entries))
 
 
 def _natural_order(name: str) -> list[Any]:

@@ -2,38 +2,63 @@
 
 import re
 from collections.abc import Iterator
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
 
 from ...market.errors import InputError, located, quoted
 from ...market.limits import LIMITS
+from ...market.wording import first_few
 from ..documents import clean_id
-from ..files import read_file
+from ..files import File, read_file
 from ..generator import draw_single_values
-from ..projection import project
+from ..geo.projection import near_the_middle, project
 from ..settings import Settings
 from .draft import Draft
 from .numbers import NumberReader, is_blank
 from .tables import has_columns, read_table
 
+_FILES = _DOMAINS, _CONSTRAINTS, _PLACES = "Domain.csv", "Interference_Paired.csv", "parameters.csv"
 _KEYWORDS = r"DOMAIN|CO|ADJ.."
 _PLACE_COLUMNS = (("facid", "facilityid"), ("lat", "latitude"), ("lon", "longitude"))
 
 
-def read_fcc(folder: Path, settings: Settings) -> Draft:
+def read_fcc(path: Path, settings: Settings) -> Draft:
+    """From a folder, or a zip archive of one."""
+    if not path.is_dir():
+        with located(path):
+            return read_fcc_archive(read_file(path), settings)
+    present = {entry.name.casefold(): entry for entry in path.iterdir()}
+    files = {}
+    for name in _FILES:
+        if name != _PLACES or name.casefold() in present:
+            with located(found := present.get(name.casefold(), path / name)):
+                files[name] = read_file(found)
+    return _draft_of(files, settings)
+
+
+def is_fcc_archive(file: File) -> bool:
+    return (archive := file.archive()) is not None and bool(archive.called(_DOMAINS))
+
+
+def read_fcc_archive(file: File, settings: Settings) -> Draft:
+    archive = file.archive()
+    if archive is None or not (archive.called(_DOMAINS) and archive.called(_CONSTRAINTS)):
+        raise InputError(f"should be a folder or a zip archive with {_DOMAINS} and {_CONSTRAINTS}")
+    files = {}
+    for name in _FILES:
+        if len(members := archive.called(name)) > 1:
+            raise InputError(f"holds {name} {len(members)} times; unpack it, and name one folder")
+        if members:
+            files[name] = File(members[0], archive.read(members[0]))
+    return _draft_of(files, settings)
+
+
+def _draft_of(files: dict[str, File], settings: Settings) -> Draft:
     """The files have no values, so each station draws one, for any one channel of its domain."""
-    if not folder.is_dir():
-        raise InputError(
-            f"{folder}: should be a folder with Domain.csv and Interference_Paired.csv"
-        )
-    present = {path.name.casefold(): path for path in folder.iterdir()}
-
-    def find(name: str) -> Path:
-        return present.get(name.casefold(), folder / name)
-
-    with located(find("Domain.csv")):
-        domains = _domains(find("Domain.csv"))
+    with located(files[_DOMAINS].name):
+        domains = _domains(files[_DOMAINS])
     draft = Draft()
     values = draw_single_values(settings, len(domains), 1)[:, 0].tolist()
     for (station, channels), value in zip(domains.items(), values, strict=True):
@@ -43,18 +68,17 @@ def read_fcc(folder: Path, settings: Settings) -> Draft:
     draft.notes.append(
         f"each station wants one channel, at a value drawn with seed {settings.seed}"
     )
-    with located(find("Interference_Paired.csv")):
-        _add_conflicts(draft, find("Interference_Paired.csv"))
-    if find("parameters.csv").exists():
-        with located(find("parameters.csv")):
-            _add_positions(draft, find("parameters.csv"))
+    for name, add in ((_CONSTRAINTS, _add_conflicts), (_PLACES, _add_positions)):
+        if name in files:
+            with located(files[name].name):
+                add(draft, files[name])
     return draft
 
 
-def _records(path: Path) -> Iterator[tuple[int, str, list[str]]]:
+def _records(file: File) -> Iterator[tuple[int, str, list[str]]]:
     """Each line's number, its keyword and its other cells. A title above the first is skipped."""
     started = False
-    for number, line in enumerate(read_file(path).text().content.split("\n"), 1):
+    for number, line in enumerate(file.text().content.split("\n"), 1):
         cells = [
             cell for part in re.split("[,;\t|]", line) if (cell := part.strip().strip('"').strip())
         ]
@@ -73,9 +97,9 @@ def _number(line: int, cell: str) -> str:
     return str(int(digits))
 
 
-def _domains(path: Path) -> dict[str, list[str]]:
+def _domains(file: File) -> dict[str, list[str]]:
     domains: dict[str, list[str]] = {}
-    for line, keyword, cells in _records(path):
+    for line, keyword, cells in _records(file):
         if keyword != "DOMAIN" or not cells:
             raise InputError(f"line {line}: should read DOMAIN, a station, and its channels")
         if cells[0] in domains:
@@ -86,11 +110,11 @@ def _domains(path: Path) -> dict[str, list[str]]:
     return domains
 
 
-def _add_conflicts(draft: Draft, path: Path) -> None:
+def _add_conflicts(draft: Draft, file: File) -> None:
     conflicts: set[tuple[str, ...]] = set()
     adjacent: set[frozenset[tuple[str, str]]] = set()
     adjacent_rows = strangers = 0
-    for line, keyword, cells in _records(path):
+    for line, keyword, cells in _records(file):
         is_co = keyword == "CO" and len(cells) >= 3 and cells[0] == cells[1]
         if len(cells) < 3 or not (is_co or re.fullmatch(r"ADJ[+-]\d", keyword)):
             raise InputError(
@@ -113,19 +137,18 @@ def _add_conflicts(draft: Draft, path: Path) -> None:
             adjacent.update(frozenset([(station, channel), (peer, peer_channel)]) for peer in known)
     for conflict in sorted(conflicts):
         draft.add_conflict(*conflict)
-    draft.notes.append(
-        f"{len(conflicts):,} co-channel conflicts; left out {adjacent_rows:,} adjacent-channel "
-        f"constraints ({len(adjacent):,} distinct pairs), which the model cannot express"
-    )
+    draft.notes.append(f"{len(conflicts):,} co-channel conflicts")
+    if adjacent_rows:
+        draft.left_out = {"adjacent_channel_constraints": adjacent_rows, "pairs": len(adjacent)}
     if strangers:
         draft.notes.append(
             f"left out {strangers:,} pairs with a station or channel that is not in Domain.csv"
         )
 
 
-def _add_positions(draft: Draft, path: Path) -> None:
+def _add_positions(draft: Draft, file: File) -> None:
     table = read_table(
-        read_file(path),
+        file,
         [lambda header, _: has_columns(header, *_PLACE_COLUMNS)],
         "FacID, Lat and Lon",
     )
@@ -138,13 +161,18 @@ def _add_positions(draft: Draft, path: Path) -> None:
                 degrees.setdefault(
                     clean_id(row.cells[station]), [numbers.read(row.cells[k]) for k in axes]
                 )
-    try:
-        if len(degrees) < len(draft.buyers):
-            raise InputError(f"{len(draft.buyers) - len(degrees):,} stations have none")
-        north, west = np.array(list(degrees.values())).T
-        positions, _ = project(north, -west)
-    except InputError as error:  # they are only for the map
-        draft.notes.append(f"positions were left out: {error}")
-        return
-    for name, (x, y) in zip(degrees, positions.tolist(), strict=True):
-        draft.buyer(name).update(x=x, y=y)
+    # They are only for the map, so a station with none, or in Guam, spoils nothing.
+    names = [
+        name for name, (n, w) in degrees.items() if (n or w) and abs(n) <= 90 and abs(w) <= 360
+    ]
+    if names:
+        north, west = np.array([degrees[name] for name in names]).T
+        near = near_the_middle(north, -west)
+        positions, _ = project(north[near], -west[near])
+        for name, (x, y) in zip(compress(names, near), positions.tolist(), strict=True):
+            draft.buyer(name).update(x=x, y=y)
+    if unplaced := [name for name, entry in draft.buyers.items() if "x" not in entry]:
+        draft.notes.append(
+            f"stations with no position, or too far from the rest for one map: {len(unplaced):,} "
+            f"({first_few(unplaced, 5)}); they trade like the others"
+        )

@@ -22,6 +22,18 @@ class Exact(str):
     """A cell that its file stored as a number, so that its point is surely a decimal point."""
 
 
+class Uncalculated(str):
+    """In place of a formula with no result, its cell's name. It is refused only if it is used."""
+
+
+def check_calculated(cell: object) -> None:
+    if isinstance(cell, Uncalculated):
+        raise InputError(
+            f"cell {cell} has a formula with no stored result; open the workbook in a "
+            "spreadsheet, recalculate it (Ctrl+Shift+F9) and save it"
+        )
+
+
 class NumberReader:
     """Reads the cells of one table. Its clear cells settle what "1,234" and "1.234" mean."""
 
@@ -36,6 +48,7 @@ class NumberReader:
         self._shown = shown.pop() if len(shown) == 1 else ""
 
     def read(self, cell: str) -> float:
+        check_calculated(cell)
         text = _plain(cell)
         marks = _marks(text)
         if _EITHER_WAY.fullmatch(text) and not isinstance(cell, Exact):

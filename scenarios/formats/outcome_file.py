@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from ...market.errors import InputError, located, quoted, unknown
+from ...market.errors import WARNING, InputError, located, quoted, unknown
 from ...market.limits import MAX_SEED
 from ...market.market import Market
 from ...market.outcome import Outcome, Trade
@@ -20,8 +20,7 @@ from ..files import File
 from .bundles import channel_id
 from .draft import check_money
 from .numbers import NumberReader, is_blank
-from .tables import Row, Table, column_names, has_columns, read_table
-from .workbook import is_workbook
+from .tables import Row, Table, column_names, has_columns, read_table, text_of
 
 OUTCOME_COLUMNS = {
     "buyer": ("buyer", "bidder", "winner", "buyerid", "bidderid", "operator"),
@@ -65,14 +64,14 @@ class OutcomeFile:
         notes, welfare = list(self.notes), outcome.metrics["social_welfare"]
         if self.welfare is not None and not math.isclose(self.welfare, welfare, rel_tol=1e-9):
             notes.append(
-                f"WARNING: it gives a welfare of {amount(self.welfare)}, not {amount(welfare)}; "
+                f"{WARNING}it gives a welfare of {amount(self.welfare)}, not {amount(welfare)}; "
                 "was it made in another market, or with other settings?"
             )
         return replace(outcome, converged=self.converged, rounds=self.rounds), notes
 
 
 def read_outcome_file(file: File, chosen: Mapping[str, str]) -> OutcomeFile:
-    if not is_workbook(file) and file.text().content.lstrip().startswith("{"):
+    if text_of(file).startswith("{"):
         return _from_result(parse_json(file.text().content))
     names = column_names(OUTCOME_COLUMNS, chosen)
 

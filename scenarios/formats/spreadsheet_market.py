@@ -2,13 +2,16 @@
 
 from collections.abc import Callable, Container, Mapping
 from dataclasses import replace
+from pathlib import Path
 
 from ...market.errors import InputError, located
 from ..files import File
 from ..settings import Settings
 from ..sites import SiteOptions, Sites, sites_in
-from . import bid_tables
+from . import bid_tables, side_tables
 from .draft import Draft
+from .sats import add_sats_bids, looks_like_sats
+from .tables import text_of
 from .workbook import is_workbook, sheets_of
 
 
@@ -18,32 +21,55 @@ def read_spreadsheet_market(
     columns: Mapping[str, str] | None = None,
     reach: float | None = None,
     exclusive: bool = False,
+    additive: bool = False,
+    crs: str | None = None,
 ) -> Draft:
-    """`others` may have "reserves", "conflicts" and "sites"; so may the sheets of a workbook."""
-    draft = Draft()
+    """`others` may have "reserves", "conflicts" and "sites"; so may a workbook or an archive."""
+    draft = Draft(additive=additive)
     with located(bids.name):
-        sheets = _sheets_by_name(bids)
+        sheets = _parts_by_name(bids)
         source = sheets.get("bids", bids) if bids.sheet is None else bids
-        bid_tables.add_bids(draft, bid_tables.read_bids(source, columns or {}), columns or {})
+        draft.file = _short_name(source)
+        if from_sats := looks_like_sats(text_of(source)):
+            add_sats_bids(draft, source.text().content)
+        else:
+            bid_tables.add_bids(draft, bid_tables.read_bids(source, columns or {}), columns or {})
     readers: dict[str, Callable[[File], None]] = {
-        "reserves": lambda file: bid_tables.add_reserves(draft, bid_tables.read_reserves(file)),
-        "conflicts": lambda file: bid_tables.add_conflicts(
-            draft, bid_tables.read_conflicts(draft, file)
+        "reserves": lambda file: side_tables.add_reserves(draft, side_tables.read_reserves(file)),
+        "conflicts": lambda file: side_tables.add_conflicts(
+            draft, side_tables.read_conflicts(draft, file)
         ),
-        "sites": lambda file: place_buyers(draft, sites_in(file, SiteOptions())),
+        "sites": lambda file: place_buyers(draft, sites_in(file, SiteOptions(crs=crs))),
     }
     files = {part: file for part, file in (sheets | dict(others or {})).items() if part in readers}
+    if crs and "sites" not in files:
+        draft.notes.append(f"there are no sites, so the coordinate system {crs} was not used")
     for part, read in readers.items():
-        if part in files:
-            with located(files[part].name):
-                read(files[part])
-            sheet = files[part].sheet
-            draft.notes.append(f"{part} from {f'the sheet {sheet}' if sheet else files[part].name}")
+        if (file := files.get(part)) is not None:
+            draft.file = _short_name(file)
+            with located(file.name):
+                read(file)
+            draft.notes.append(
+                f"{part} from {f'the sheet {file.sheet}' if file.sheet else draft.file}"
+            )
+    if from_sats and not files.keys() & {"conflicts", "sites"}:
+        exclusive = True
+        draft.notes.append("each licence goes to one buyer at most")
     _settle_interference(draft, files.keys(), reach, exclusive)
     return draft
 
 
-def _sheets_by_name(file: File) -> dict[str, File]:
+def _short_name(file: File) -> str:
+    return Path(file.inner_name or file.name).name
+
+
+def _parts_by_name(file: File) -> dict[str, File]:
+    if (archive := file.archive()) is not None:
+        return {
+            part: file.member(archive, name)
+            for part in ("bids", "reserves", "conflicts", "sites")
+            for name in archive.called(part)[:1]
+        }
     if not is_workbook(file):
         return {}
     with sheets_of(replace(file, sheet=None)) as sheets:
@@ -51,16 +77,25 @@ def _sheets_by_name(file: File) -> dict[str, File]:
 
 
 def place_buyers(draft: Draft, sites: Sites) -> None:
-    where = dict(zip(sites.ids, sites.positions.tolist(), strict=True))
+    """A site with her very id comes before one that only looks like it."""
+    listed = zip(sites.ids, sites.places, sites.positions.tolist(), strict=True)
+    exact, strangers = set(sites.ids), 0
+    for name, place, (x, y) in listed:
+        try:
+            entry = draft.buyer(name, place)
+        except InputError:
+            strangers += 1
+            continue
+        if entry["id"] == name or entry["id"] not in exact:
+            entry.update(x=x, y=y)
     for name, entry in draft.buyers.items():
-        if name not in where:
+        if "x" not in entry:
             raise InputError(
                 f"has no position for buyer {name!r}; it needs a buyer or id column that names her"
             )
-        entry["x"], entry["y"] = where.pop(name)
     draft.notes += sites.notes
-    if where:
-        draft.notes.append(f"{len(where):,} sites belong to no buyer and were left out")
+    if strangers:
+        draft.notes.append(f"{strangers:,} sites belong to no buyer and were left out")
 
 
 def _settle_interference(

@@ -10,14 +10,17 @@ from typing import NamedTuple
 
 from ...market.errors import InputError, quoted, unknown
 from ...market.limits import check_limit
+from ...market.wording import first_few
 from ..files import File
-from .workbook import is_workbook, sheets_of
+from .parquet import Parquet, is_parquet
+from .workbook import cell_text, is_workbook, sheets_of
 
 MAX_ROWS = 2_000_000
 MAX_CELLS = 30_000_000
 
 _DELIMITERS = ",;\t|"
 _MOST_TITLE_LINES = 50
+_LONGEST_CELL = 2**23  # a polygon can fill megabytes
 
 # Given a row and the next one, is the first the header?
 HeaderTest = Callable[[list[str], list[str]], bool]
@@ -44,6 +47,9 @@ class Table:
     def place(self, row: Row, column: int | None = None) -> str:
         where = f"{self.row_word} {row.line}"
         return where if column is None else f"{where}, column {self.header[column] or column + 1}"
+
+    def cells(self, column: int) -> Iterator[str]:
+        return (row.cells[column] for row in self.rows)
 
     def has(self, *columns: Sequence[str]) -> bool:
         return has_columns(self.header, *columns)
@@ -85,10 +91,17 @@ def column_names(
     return names
 
 
+def text_of(file: File) -> str:
+    """Nothing, if it is a table in a binary format."""
+    return "" if is_workbook(file) or is_parquet(file) else file.text().content.lstrip()
+
+
 def read_table(file: File, tests: Sequence[HeaderTest], wanted: str) -> Table:
     """Find the header, below any title, by the first of `tests` that some row passes."""
     if is_workbook(file):
         return _table_in_workbook(file, tests, wanted)
+    if is_parquet(file):
+        return _table_in_parquet(Parquet(file), tests, wanted)
     text = file.text()
     check_limit(text.content.count("\n"), 2 * MAX_ROWS, "lines", "use a smaller file")
     lines = list(islice(io.StringIO(text.content[:2_000_000]), 2 * _MOST_TITLE_LINES))
@@ -139,6 +152,20 @@ def _table_in_workbook(file: File, tests: Sequence[HeaderTest], wanted: str) -> 
         raise NoHeaderError(f"found no header with {wanted} in the sheets {', '.join(sheets)}")
 
 
+def _table_in_parquet(parquet: Parquet, tests: Sequence[HeaderTest], wanted: str) -> Table:
+    def text(value: object) -> str:
+        return "" if value != value else cell_text(value)  # NaN is how frames write a gap
+
+    header = [name for name in parquet.names if not name.startswith("__index_level_")]
+    most = min(MAX_ROWS, MAX_CELLS // max(len(header), 1))
+    check_limit(parquet.row_count, most, "rows of this width", "use a smaller file")
+    records = zip(*(parquet.column(name, text) for name in header), strict=False)
+    rows = [Row(number, list(cells)) for number, cells in enumerate(records, 1)]
+    if not any(test(header, rows[0].cells if rows else []) for test in tests):
+        raise NoHeaderError(f"found no header with {wanted}; its columns are {first_few(header)}")
+    return Table(header, rows, row_word="row")
+
+
 def _first_two(lines: list[str], delimiter: str) -> tuple[list[str], list[str]]:
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
@@ -149,6 +176,7 @@ def _first_two(lines: list[str], delimiter: str) -> tuple[list[str], list[str]]:
 
 
 def _rows(text: str, delimiter: str, skipped: int) -> Iterator[Row]:
+    csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
     # Strict parsing stops a stray quote from swallowing rows, but allows no space after a quote.
     text = re.sub(rf'"[ \u00a0]+(?={re.escape(delimiter)}|$)', '"', text, flags=re.MULTILINE)
     lines = islice(io.StringIO(text), skipped, None)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..market.arrays import Floats
-from ..market.errors import InputError
+from ...market.arrays import Flags, Floats
+from ...market.errors import InputError
 
 MAX_RADIUS = 3_000_000.0
 _EARTH_RADIUS = 6_371_000.0
@@ -43,3 +43,18 @@ def project(latitudes: Floats, longitudes: Floats) -> tuple[Floats, tuple[str, .
     # Millimetres hide the last digits, in which versions of PROJ may differ.
     metres = (points - points.min(axis=0)).round(3)
     return metres, (note,) if stretch > _NOTABLE_STRETCH else ()
+
+
+def near_the_middle(latitudes: Floats, longitudes: Floats) -> Flags:
+    """Which points fit on one flat map with most of the others."""
+    north, east = np.radians(latitudes), np.radians(longitudes)
+    points = np.column_stack(
+        [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+    )
+    near = np.ones(len(points), dtype=np.bool_)
+    while True:
+        centre = points[near].mean(axis=0)
+        closeness = np.where(near, points @ centre, np.inf)
+        if closeness.min() >= np.cos(0.99 * MAX_RADIUS / _EARTH_RADIUS) * np.linalg.norm(centre):
+            return near
+        near[closeness.argmin()] = False

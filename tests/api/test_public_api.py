@@ -14,7 +14,7 @@ PARAMETERS = {
     "run": ("scenario mechanism", "buyer_class seller_class"),
     "compare": ("scenario mechanisms", ""),
     "load_scenario": ("scenario", "sites"),
-    "make_market": ("", "bids values conflicts reserves positions ranges sellers"),
+    "make_market": ("", "bids values conflicts reserves positions ranges sellers crs"),
     "audit": ("outcome", ""),
     "check_assumptions": ("market", ""),
     "sweep": (
@@ -45,7 +45,7 @@ ATTRIBUTES = {
     "TrialModel": "result datacollector",
     "Sweep": "rows summary agents rounds output folder resumed _repr_html_",
 }
-SCENARIO = " --seed --set --sites --sample --bbox --columns --encoding --sheet"
+SCENARIO = " --seed --set --sites --sample --bbox --columns --encoding --sheet --crs"
 OPTIONS = {
     "run": "--mechanism --json --tables --html --plot --plot-channel --buyer-class "
     "--seller-class" + SCENARIO,
@@ -59,7 +59,7 @@ OPTIONS = {
     "reproduce": "-o --runs --seed --workers --scheduler",
     "scenarios": "",
     "import bids": "-o --conflicts --reserves --sites --range --exclusive --columns "
-    "--encoding --sheet",
+    "--encoding --sheet --additive --crs",
     "import cats": "-o",
     "import fcc": "-o --seed",
 }

@@ -23,7 +23,7 @@ def imported(content, columns=None, reach=None, exclusive=False, **others):
     files = {part: as_file(text, f"{part}.csv") for part, text in others.items()}
     file = content if isinstance(content, File) else as_file(content)
     draft = read_spreadsheet_market(file, files, columns, reach, exclusive)
-    return document_of(draft.market()) | {"notes": draft.notes}
+    return document_of(draft.market()) | {"notes": draft.all_notes()}
 
 
 def bids_in(content, **options):

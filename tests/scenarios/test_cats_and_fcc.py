@@ -60,7 +60,7 @@ def test_bids_that_share_a_dummy_are_one_buyers(encoding, imported, tmp_path):
         ("4.5", "4,5", "line 7: the value '4,5' is not a number"),
         ("4.5", "nan", "line 7: should be from 0"),
         ("1e0 0", "1e0 4", "line 9: good 4 is past the 3 goods and 1 dummies"),
-        ("1e0 0", "1e0 3", "line 9: the bid has only dummy goods"),
+        ("1e0 0", "1e0 -1 3", "line 9: good 3 is past the 3 goods and 0 dummies"),
         ("goods 3", "goods 3000000000", "line 2: 3,000,000,000 channels is past the limit"),
         ("goods 3", "", "line 6: expected a line such as 'goods 32'"),
         (

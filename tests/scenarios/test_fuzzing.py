@@ -1,10 +1,12 @@
 """Whatever a parser is given, the answer is a market or our own error."""
 
+import gzip
 import json
 import tempfile
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -17,9 +19,12 @@ from spectrum_market.scenarios.formats.fcc import read_fcc
 from spectrum_market.scenarios.formats.spreadsheet_market import read_spreadsheet_market
 from spectrum_market.scenarios.settings import Settings
 from spectrum_market.scenarios.uploads import scenario_of_upload
+from tests.scenarios.test_auction_files import INDICATORS, SATS_CATS, SATS_JSON
 from tests.scenarios.test_bid_tables import LONG, WIDE
 from tests.scenarios.test_cats_and_fcc import CATS, FCC, write
+from tests.scenarios.test_gis import layer, zipped
 from tests.scenarios.test_market_json import MARKET
+from tests.scenarios.test_positions import DMS, PAIRS, SHAPES
 from tests.scenarios.test_sites import CLEAN, GEOJSON
 
 TOML = 'buyers = 3\nchannels = 2\nstep = 0.5\nbundles = "capped"\n'
@@ -32,6 +37,15 @@ SAMPLES = {
     "x.csv": "x;y\n1,5;20\n300;4\n",
     "g.geojson": json.dumps(GEOJSON),
     "s.toml": TOML,
+    "dms.csv": DMS,
+    "angles.csv": "lat;lon\n51N10'00\";E 19 20.5\n511005N;19°20'0.5\"E\n",
+    "pairs.csv": PAIRS,
+    "shapes.csv": SHAPES,
+    "indicators.csv": INDICATORS,
+    "sats.txt": SATS_CATS,
+    "sats.json": json.dumps(SATS_JSON),
+    "k.kml": "<kml><Placemark><name>A</name><Point><coordinates>4.1,47.2,0</coordinates></Point>"
+    "</Placemark></kml>",
 }
 TOKENS = [
     *'",;\t\n{}[]+-.#%:*0é²٣ \0',
@@ -87,7 +101,7 @@ def check_upload(name, data):
 
 
 @pytest.mark.parametrize("name", SAMPLES)
-@settings(max_examples=250)
+@settings(max_examples=150)
 @given(data=st.data(), encoding=st.sampled_from(["utf-8", "utf-8", "utf-16", "cp1252"]))
 def test_garbled_files(name, data, encoding):
     assert scenario_of_upload(File(name, SAMPLES[name].encode())).market.buyers
@@ -95,9 +109,25 @@ def test_garbled_files(name, data, encoding):
 
 
 @settings(max_examples=400)
-@given(with_a_part_replaced(json.loads(MARKET)) | with_a_part_replaced(GEOJSON))
+@given(st.sampled_from([json.loads(MARKET), GEOJSON, SATS_JSON]).flatmap(with_a_part_replaced))
 def test_documents_of_the_wrong_shape(document):
     check_upload("file.json", json.dumps(document).encode())
+
+
+@pytest.mark.parametrize("kind", ["gpkg", "shp", "parquet", "gz", "zip"])
+def test_damaged_binary_files(kind, tmp_path):
+    packed = {"gz": gzip.compress(CLEAN.encode()), "zip": zipped(FCC)}
+    whole, rng = packed.get(kind) or layer(tmp_path, kind), np.random.default_rng(0)
+    assert scenario_of_upload(File("file", whole)).market.buyers
+    parts = (
+        {path.name: path.read_bytes() for path in tmp_path.iterdir()}
+        if kind == "shp"
+        else {"": whole}
+    )
+    for name in rng.choice(sorted(parts), 200):
+        data = np.frombuffer(parts[name], np.uint8).copy()
+        data[rng.choice(np.flatnonzero(data), 2)] = rng.integers(256, size=2)
+        check_upload("file", zipped(parts | {name: data.tobytes()}) if name else data.tobytes())
 
 
 @given(st.binary(max_size=60))

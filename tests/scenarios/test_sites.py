@@ -98,6 +98,7 @@ def test_rows_with_no_position_are_reported(sites_from):
     assert sites.notes == (
         "sites.csv: 3 sites; positions from latitude and longitude; ids from id",
         "sites.csv: rows left out for having no position: 3 (line 5, 6, 7)",
+        "sites.csv: positions are in degrees",
     )
 
 
@@ -182,7 +183,7 @@ def test_geojson_and_xlsx_give_the_same_sites_as_csv(sites_from, tmp_path):
         assert sites.ids == expected.ids
         assert sites.positions == pytest.approx(expected.positions, abs=0.002)
     assert "no position: 1 (feature 4)" in sites.notes[1]
-    with pytest.raises(InputError, match="feature 1: is 'Polygon', not a Point"):
+    with pytest.raises(InputError, match="feature 1: its geometry is not a valid shape"):
         sites_from(json.dumps(GEOJSON).replace("Point", "Polygon"))
 
 

@@ -59,6 +59,7 @@ export class MarketMap {
     const conflicts = this.conflictLines();
     const remarks = [
       !history.geographic && "Positions have no meaning here",
+      history.unplaced?.length > 0 && `The ${history.unplaced.length} in the bottom row have no position`,
       conflicts === null && "Too many conflicts to draw: click a buyer",
     ];
     fill(

@@ -1,0 +1,54 @@
+"""The JSON bids of SATS, the Spectrum Auction Test Suite."""
+
+import re
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict
+
+from ...market.errors import InputError, located
+from ..documents import Id, parse_any_json, validate
+from .bid_tables import describe_bids
+from .draft import Draft
+from .numbers import NumberReader
+from .workbook import cell_text
+
+_Number = Annotated[Id, BeforeValidator(lambda id: cell_text(id) if type(id) is float else id)]
+
+
+class _Bid(BaseModel):
+    model_config = ConfigDict(defer_build=True)
+
+    licenses: list[_Number]
+    value: str | float
+
+
+class _Bidder(BaseModel):
+    model_config = ConfigDict(defer_build=True)
+
+    bidder: _Number
+    bids: list[_Bid]
+
+
+def looks_like_sats(text: str) -> bool:
+    return re.match(r"\s*\[\s*\{", text) is not None
+
+
+def add_sats_bids(draft: Draft, text: str) -> None:
+    if '"quantities"' in text:
+        raise InputError("has XOR-Q bids, on quantities; export XOR bids, on licences, instead")
+    entries: list[Any] = parse_any_json(text)
+    if "licenses" in entries[0]:  # the export of one bidder
+        entries = [{"bidder": 0, "bids": entries}]
+    numbers = NumberReader((), ",", below_thousand=True)  # SATS writes no thousands marks
+    for number, entry in enumerate(entries):
+        with located(f"[{number}]"):
+            bidder = validate(_Bidder, entry)
+            if bidder.bidder in draft.buyers:
+                raise InputError(f"repeats the bidder {bidder.bidder!r}")
+            draft.add_buyer(bidder.bidder, f"[{number}]")
+        for count, bid in enumerate(bidder.bids):
+            with located(place := f"[{number}].bids[{count}]"):
+                value = numbers.read(cell_text(bid.value))
+                draft.add_bid(bidder.bidder, sorted(set(bid.licenses)), value, place)
+    draft.notes.append("bids as SATS exports them")
+    describe_bids(draft)

@@ -1,0 +1,63 @@
+"""Ids that differ only in case, punctuation, spacing, accents or the width of their letters."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from ...market.errors import WARNING
+
+_MOST_WARNINGS = 10
+
+
+@dataclass
+class Spellings:
+    """Where each id of one kind was first met."""
+
+    kind: str
+    _places: dict[str, str] = field(default_factory=dict)
+    _alike: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+    _doubts: dict[tuple[str, str], str] = field(default_factory=dict)
+
+    @property
+    def notes(self) -> list[str]:
+        doubts = list(self._doubts.values())
+        if (more := len(doubts) - _MOST_WARNINGS) > 0:
+            doubts[_MOST_WARNINGS:] = [f"and {more:,} more {self.kind}s like those"]
+        return [WARNING + doubt for doubt in doubts]
+
+    def meet(self, name: str, place: str = "") -> None:
+        if name in self._places:
+            return
+        self._places[name], alike = place, self._alike[_skeleton(name)]
+        if alike:
+            pair = f"{self._described(alike[0])} and {self._described(name)}"
+            self._doubts[alike[0], name] = (
+                f"{pair} count as two {self.kind}s; if they are one, spell them alike"
+            )
+        alike.append(name)
+
+    def meant_by(self, name: str, place: str = "") -> str | None:
+        """The one known id that looks like this unknown one."""
+        alike = self._alike.get(_skeleton(name), [])
+        if len(alike) != 1:
+            return None
+        doubt = f"{_at(name, place)} was taken for the {self.kind} {self._described(alike[0])}"
+        self._doubts.setdefault((name, alike[0]), doubt)
+        return alike[0]
+
+    def _described(self, name: str) -> str:
+        return _at(name, self._places[name])
+
+
+def _at(name: str, place: str) -> str:
+    return f"{name!r} ({place})" if place else repr(name)
+
+
+def _skeleton(name: str) -> str:
+    """A mark between digits or a sign stays, since 1.1 is not 11, and A+ is not A."""
+    if name.isascii() and name.isalnum():
+        return name.lower()
+    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name).casefold())
+    plain = re.sub(r"(?<=\d)[\W_]{1,9}(?=\d)|^-(?=\d)|\+", "\0", plain)
+    return "".join(c for c in plain if c == "\0" or unicodedata.category(c)[0] in "LMN") or name

@@ -1,0 +1,1 @@
+"""Positions on the Earth, from tables and from the formats of mapping programs."""

@@ -1,0 +1,255 @@
+"""Positions in a table: latitude and longitude, x and y, or both in one column."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...market.errors import InputError, located, quoted
+from ..formats.numbers import NumberReader, is_blank
+from ..formats.tables import HeaderTest, Row, Table, column_key, has_columns
+from .angles import LATITUDE, LONGITUDE, Angle, Axis, joined, read_angle
+from .crs import DEGREES, Reference, parse_crs
+from .headers import AngleColumns, angle_columns, has_angles, with_their_parts
+from .positions import Positions
+from .shapes import NOWHERE, WKT, Point, Shapes
+
+Names = Mapping[str, Sequence[str]]
+
+POSITION_COLUMNS = {
+    "latitude": ("latitude", "lat", "latitudedeg", "latdeg", "decimallatitude", "sitelatitude"),
+    "longitude": (
+        *("longitude", "lon", "lng", "long"),
+        *("longitudedeg", "londeg", "decimallongitude", "sitelongitude"),
+    ),
+    "x": ("xm", "x", "easting", "xft", "xfeet", "xcoord", "xcoordinate", "coordx", "pointx"),
+    "y": ("ym", "y", "northing", "yft", "yfeet", "ycoord", "ycoordinate", "coordy", "pointy"),
+    "position": (
+        *("geopoint2d", "geopoint", "latlon", "latlong", "latlng", "wkt", "geom", "geometry"),
+        *("thegeom", "coordinates", "coordonnees", "coordonnées", "position", "location"),
+    ),
+    "lonlat": ("lonlat", "lnglat", "longlat"),
+}
+_GROUPS = (("latitude", "longitude"), ("x", "y"), ("position",), ("lonlat",))
+_UNITS_IN_NAMES = {"xm": "metres", "xft": "feet", "xfeet": "feet"}
+_BETWEEN_TWO = (
+    r"\s*[;/|]\s*",
+    r"\s*,\s+",
+    r",",
+    r"(?<=[NSns])\s*(?=[\d+-])|\s+(?=[EWOewo]\s*\d)",
+    r"\s+",
+)
+_PLAIN_PAIR = re.compile(r"[(\[]? *[+-]?\d+[.,]\d+ *[,; ] *[+-]?\d+[.,]\d+ *[)\]]?")
+
+
+class PositionColumns:
+    def __init__(self, names: Names, reference: Reference | None) -> None:
+        """Naming some columns puts the others out of the running."""
+        named = {role for role in POSITION_COLUMNS if names[role] is not POSITION_COLUMNS[role]}
+        self._names = {
+            role: names[role] if not named or named.intersection(group) else ()
+            for group in _GROUPS
+            for role in group
+        }
+        self._may_guess, self._reference = not named, reference
+
+    def header_tests(self) -> list[HeaderTest]:
+        names = self._names
+
+        def has_two(header: list[str], _: list[str]) -> bool:
+            return any(has_columns(header, names[a], names[b]) for a, b in _GROUPS[:2])
+
+        def has_other_words(header: list[str], _: list[str]) -> bool:
+            return self._may_guess and has_angles(header)
+
+        def is_above_one(header: list[str], below: list[str]) -> bool:
+            fitting = [k for k, cell in enumerate(below[: len(header)]) if _is_position(cell)]
+            named = any(self._names_one([header[k]]) for k in fitting)
+            is_data = any(map(_is_position, header)) or any(below[len(header) :])
+            return not is_data and (named or (self._may_guess and bool(fitting)))
+
+        return [has_two, has_other_words, is_above_one, lambda header, _: self._names_one(header)]
+
+    def positions_in(self, table: Table) -> Positions:
+        def pair(east: str, north: str) -> tuple[int, int] | None:
+            names = self._names[east], self._names[north]
+            return (table.column(names[0]), table.column(names[1])) if table.has(*names) else None
+
+        on_a_grid = self._reference is not None and not self._reference.in_degrees
+        others, grid = angle_columns(table) if self._may_guess else None, pair("x", "y")
+        by_symbols = others is not None and "°" in table.header[others[0]]  # Lat (°), Lat (')
+        degrees = others if by_symbols else pair("longitude", "latitude")
+        key = "" if grid is None else column_key(table.header[grid[0]])
+        if key not in POSITION_COLUMNS["x"][:3]:
+            degrees = degrees or others
+        if grid is None or (degrees is not None and not on_a_grid):
+            if degrees is None:
+                return _one_column(table, *self._single(table), on_a_grid)
+            return _grid(table, *degrees) if on_a_grid else _angles(table, *degrees)
+        if self._reference is not None:
+            return _grid(table, *grid) if on_a_grid else _angles(table, *grid)
+        positions = replace(_grid(table, *grid), may_refuse=self._may_guess and key == "x")
+        if others is not None:
+            east, north = (table.header[column] for column in others)
+            positions.notes.append(
+                f"it has degrees too; for those, give --columns lat={north},lon={east}"
+            )
+        return positions
+
+    def _names_one(self, header: list[str]) -> bool:
+        return has_columns(header, (*self._names["position"], *self._names["lonlat"]))
+
+    def _single(self, table: Table) -> tuple[int, bool]:
+        """The column, and whether it is said to have longitude first."""
+        columns = range(len(table.header))
+        named = [k for k in columns if self._names_one([table.header[k]])]
+        fitting = [
+            k
+            for k in (*named, *columns[: self._may_guess * len(columns)])
+            if _is_position(next((cell for cell in table.cells(k) if not is_blank(cell)), ""))
+        ]
+        if not fitting + named:
+            raise InputError("needs the columns latitude and longitude, or x and y")
+        key = column_key(table.header[column := (fitting + named)[0]])
+        lon_first = re.search("(lon|lng).*lat|xy$", key) is not None
+        return column, lon_first or key in self._names["lonlat"]
+
+
+def _is_position(cell: str) -> bool:
+    return bool(WKT.fullmatch(cell) or _PLAIN_PAIR.fullmatch(cell))
+
+
+def _each_row(table: Table, read: Callable[[int, Row], Point]) -> np.ndarray:
+    return np.reshape([read(place, row) for place, row in enumerate(table.rows)], (-1, 2))
+
+
+def _grid(table: Table, east: int, north: int) -> Positions:
+    numbers = NumberReader((*table.cells(east), *table.cells(north)), table.delimiter)
+
+    def number(row: Row, column: int) -> float:
+        try:
+            return numbers.read(row.cells[column])
+        except InputError as error:
+            raise InputError(f"{table.place(row, column)}: {error}") from None
+
+    def read(_: int, row: Row) -> Point:
+        blank = is_blank(row.cells[east]) or is_blank(row.cells[north])
+        return NOWHERE if blank else (number(row, east), number(row, north))
+
+    unit = _UNITS_IN_NAMES.get(column_key(table.header[east]))
+    source, points = f"{table.header[east]} and {table.header[north]}", _each_row(table, read)
+    return Positions(table, points, source, parse_crs(unit) if unit else None, (east, north))
+
+
+def _angles(table: Table, east: int, north: int) -> Positions:
+    across, up = with_their_parts(table, east, north)
+    faults: dict[int, str] = {}
+
+    def angle(place: int, row: Row, columns: AngleColumns, axis: Axis) -> float:
+        try:
+            degrees, fault = _angle_in(row, columns, axis)
+        except InputError as error:
+            raise InputError(f"{table.place(row, columns.degrees)}: {error}") from None
+        if fault:
+            faults[place] = f"{table.place(row, columns.degrees)}: {fault}"
+        return degrees
+
+    def read(place: int, row: Row) -> Point:
+        if is_blank(row.cells[east]) or is_blank(row.cells[north]):
+            return NOWHERE
+        return angle(place, row, across, LONGITUDE), angle(place, row, up, LATITUDE)
+
+    def titles(columns: AngleColumns) -> str:
+        return ", ".join(table.header[k] or f"column {k + 1}" for k in columns if k is not None)
+
+    source = f"{titles(up)} and {titles(across)}"
+    positions = Positions(table, _each_row(table, read), source, DEGREES, (east, north), faults)
+    lettered = table.cells(east if across.hemisphere is None else across.hemisphere)
+    if any(re.search("(?i)(?<![a-z])o(?![a-z])", cell) for cell in lettered):
+        positions.notes.append("the hemisphere O was read as ouest, west")
+    if (
+        across.minutes is not None
+        and across.hemisphere is None
+        and not (positions.points < 0).any()
+    ):
+        positions.notes.append("no hemisphere was found, so north and east were assumed")
+    return positions
+
+
+def _angle_in(row: Row, columns: AngleColumns, axis: Axis) -> Angle:
+    whole = read_angle(row.cells[columns.degrees], axis)
+    if columns.minutes is None and columns.hemisphere is None:
+        return whole
+    smaller = [row.cells[column] for column in columns.numbers[1:]]
+    hemisphere = "" if columns.hemisphere is None else row.cells[columns.hemisphere]
+    unsigned = columns.hemisphere is not None and is_blank(hemisphere) and whole.degrees > 0
+    if unsigned or (smaller and is_blank(smaller[0]) and not whole.degrees % 1):
+        return Angle(np.nan)
+    parts = [0.0 if is_blank(cell) else read_angle(cell, axis).degrees for cell in smaller]
+    if whole.degrees % 1 and any(parts):
+        raise InputError("has a fraction of a degree, and minutes too")
+    angle = joined([whole.degrees, *parts], "" if is_blank(hemisphere) else hemisphere, axis)
+    return Angle(angle.degrees, whole.fault or angle.fault)
+
+
+def _one_column(table: Table, column: int, east_first: bool, on_a_grid: bool) -> Positions:
+    shapes, codes, kinds = Shapes(), set(), set()
+
+    def read(_: int, row: Row) -> Point:
+        if is_blank(cell := row.cells[column]):
+            return NOWHERE
+        with located(table.place(row, column)):
+            if wkt := WKT.fullmatch(cell):
+                kinds.add("WKT")
+                codes.add(wkt[1])
+                return shapes.from_wkt(wkt[2])
+            point, lettered = _pair(cell, east_first or on_a_grid)
+            kinds.add("lettered" if lettered else "pair")
+            return point
+
+    points = _each_row(table, read)
+    sizes = np.abs(points[~np.isnan(points).any(axis=1)])
+    typical = np.median(sizes, axis=0) if len(sizes) else np.zeros(2)
+    reference: Reference | None = DEGREES if typical.max() <= 360 else None
+    if len(codes) > 1:
+        raise InputError(f"column {table.header[column]}: its shapes have different SRIDs")
+    if code := next(iter(codes), None):
+        reference = parse_crs(f"EPSG:{code}")
+    east_first = east_first or on_a_grid or "WKT" in kinds
+    # A latitude is never past 90, and a pair on a grid is x, y.
+    if (
+        kinds == {"pair"}
+        and not east_first
+        and (reference is None or typical[1] > 90 >= typical[0])
+    ):
+        points, east_first = points[:, ::-1], True
+    if reference is None or on_a_grid or not reference.in_degrees:
+        order = "x, y"
+    elif kinds == {"lettered"}:
+        order = "their hemispheres say"
+    else:
+        order = "longitude, latitude" if east_first else "latitude, longitude"
+    source = f"{table.header[column]}, read as {order}"
+    notes = shapes.notes
+    if "pair" in kinds and not east_first:
+        notes.append(f"if longitude comes first, give --columns lonlat={table.header[column]}")
+    return Positions(table, points, source, reference, (column, column), notes=notes)
+
+
+def _pair(cell: str, east_first: bool) -> tuple[Point, bool]:
+    """East and north, and whether hemispheres said which is which."""
+    text = cell.strip("()[]{} ")[:200]
+    lettered = re.search(r"(?i)(?<![a-z])[ns](?![a-z])", text) is not None
+    for between in _BETWEEN_TWO:
+        halves = re.split(between, text)
+        if len(halves) != 2 or (between == "," and "." not in text and not lettered):
+            continue
+        if lettered:
+            east_first = re.search(r"(?i)(?<![a-z])[ewo](?![a-z])", halves[0]) is not None
+        east, north = halves if east_first else halves[::-1]
+        angles = read_angle(east, LONGITUDE), read_angle(north, LATITUDE)
+        if fault := angles[0].fault or angles[1].fault:
+            raise InputError(fault)
+        return (angles[0].degrees, angles[1].degrees), lettered
+    raise InputError(f"{quoted(cell)} is neither a pair of coordinates nor WKT")
