@@ -25,7 +25,9 @@ class InlinePlayer:
 
     def _repr_html_(self) -> str:
         style = f"width: 100%; height: {self.height}px; border: 0"
-        attributes = f'title="Spectrum market" sandbox="allow-scripts" style="{style}"'
+        attributes = (
+            f'title="Spectrum market" sandbox="allow-scripts allow-downloads" style="{style}"'
+        )
         return f'<iframe {attributes} srcdoc="{html.escape(self.page)}"></iframe>'
 
 
@@ -45,7 +47,7 @@ def standalone_page(name: str, seed: int, recording: str) -> str:
 <script type="importmap">{json.dumps({"imports": _modules()})}</script>
 </head>
 <body>
-<div class="sm-root"><h1>Spectrum market: {title}</h1><div id="player"></div></div>
+<main class="sm-root"><h1>Spectrum market: {title}</h1><div id="player"></div></main>
 <script type="application/json" id="recording">{data}</script>
 <script type="module">
 import {{ Player }} from "player/player.js";

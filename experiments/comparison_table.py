@@ -1,6 +1,6 @@
 """A comparison in words, the same for the terminal and the dashboard."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from ..market.wording import amount
@@ -54,21 +54,25 @@ def _share(row: dict[str, Any]) -> str:
     return text if row["optimum_proven"] else f">={text}"
 
 
-def table_notes(entries: Sequence[Entry]) -> list[str]:
+def table_notes(entries: Sequence[Entry], named: Callable[[str], str] = str) -> list[str]:
     """A line each."""
     rows = {row["mechanism"]: row for row in comparison_rows(entries)}
     notes = []
     for entry in entries:
         name, result = entry.mechanism, entry.result
         if result is None:
-            notes.append(f"No {name}: {_brief(entry)}.")
+            notes.append(left_out(entry, named(name)))
         elif not result.converged:
-            notes.append(f"* {name}: {result.shortfall}.")
+            notes.append(f"* {named(name)}: {result.shortfall}.")
         elif "stable_exists" in result.solver:
-            notes.append(f"{name}: {_cost_of_stability(result, rows[name])}.")
+            notes.append(f"{named(name)}: {_cost_of_stability(result, rows[name])}.")
     if ours := those_that(lambda mechanism: mechanism.is_our_reading and mechanism.name in rows):
         notes.append(f"Our own readings of published mechanisms: {', '.join(ours)}.")
     return notes
+
+
+def left_out(entry: Entry, name: str) -> str:
+    return f"{name} is left out: {_brief(entry)}."
 
 
 def _brief(entry: Entry) -> str:

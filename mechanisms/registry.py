@@ -38,12 +38,15 @@ class Mechanism:
     family: Family
     summary: str
     source: str
+    title: str = ""  # for menus
     suits: str = "any"
     needs_centre: bool = True
     truthful: str = "no"  # whether honesty is a buyer's best strategy
     sets_payments: bool = True  # or else winners pay only the reserve
     rules: str = ""  # the settings that govern it, for a summary
     compared_up_to: float = math.inf  # buyers; beyond that, `compare` runs it only if it is named
+    has_check: bool = False
+    has_time_limit: bool = False
     is_our_reading: bool = False  # of a published mechanism whose details we lack
     solves_optimum: Literal["", "once", "for each winner"] = ""
     revision: int = 1  # raised when a seed's result changes, so that sweeps do not mix the two
@@ -57,6 +60,15 @@ class Mechanism:
 
     def load(self) -> "Callable[[Market, Rules, Progress], Outcome]":
         return getattr(self._module(), self.name.replace("-", "_"))
+
+    def refusal(self, market: "Market") -> str:
+        """Why it cannot take this market, if its module has a `check` that can tell at once."""
+        try:
+            if self.has_check:
+                self._module().check(market)
+        except InputError as error:
+            return str(error)
+        return ""
 
     def open_book(self, market: "Market", rules: "Rules") -> "OrderBook":
         if not self.has_rounds:
@@ -75,6 +87,7 @@ _DECLARED = (
         "matching",
         Family.ROUNDS,
         "the paper's Algorithm 1",
+        title="Paper's matching",
         source="Chen, Lin, Cao, Chen and Li",
         needs_centre=False,
         rules="step {step:g}, {seller_rule} sellers",
@@ -83,6 +96,7 @@ _DECLARED = (
         "sellers-propose",
         Family.ROUNDS,
         "Algorithm 1 turned round: sellers offer, and declined prices fall",
+        title="Sellers propose",
         source="ours, from the paper's footnote 3",
         suits="values of up to some thousands of steps",
         needs_centre=False,
@@ -92,6 +106,7 @@ _DECLARED = (
         "bargaining",
         Family.ROUNDS,
         "both sides propose, and prices move both ways",
+        title="Bargaining",
         source="ours",
         suits="any; best with small bundles",
         needs_centre=False,
@@ -101,6 +116,7 @@ _DECLARED = (
         "deferred-acceptance",
         Family.UNPRICED,
         "traditional matching: no reuse, one channel a buyer",
+        title="Deferred acceptance",
         source="Gale and Shapley",
         suits="exclusive channels, `bundles=single`",
         needs_centre=False,
@@ -110,6 +126,7 @@ _DECLARED = (
         "two-stage",
         Family.UNPRICED,
         "our reading of matching with reuse, one channel a buyer",
+        title="Two-stage matching",
         source="ours, after the paper's [12]",
         is_our_reading=True,
         suits="`bundles=single`",
@@ -121,6 +138,7 @@ _DECLARED = (
         "two-stage-bundles",
         Family.UNPRICED,
         "our reading of matching with reuse and bundles",
+        title="Two-stage, with bundles",
         source="ours, after the paper's [11]",
         is_our_reading=True,
         needs_centre=False,
@@ -131,6 +149,7 @@ _DECLARED = (
         "auction",
         Family.AUCTIONS,
         "our adaptation of SMASHER to a value on each bundle",
+        title="Greedy auction",
         source="ours, after Zheng, Wu and Chen",
         is_our_reading=True,
     ),
@@ -138,14 +157,17 @@ _DECLARED = (
         "smasher",
         Family.AUCTIONS,
         "SMASHER-AP as published",
+        title="SMASHER auction",
         source="Zheng, Wu and Chen",
         suits="one value for all of a buyer's bundles",
         truthful="about her value",
+        has_check=True,
     ),
     Mechanism(
         "least-blocking",
         Family.CENTRAL,
         "a central search for the least total regret",
+        title="Least-blocking search",
         source="ours",
         suits="up to some thousands of buyers",
         revision=2,
@@ -154,26 +176,32 @@ _DECLARED = (
         "optimal",
         Family.CENTRAL,
         "the most welfare, priced at the least total regret",
+        title="Most welfare",
         source="ours",
         suits="up to about 80 buyers",
         solves_optimum="once",
+        has_time_limit=True,
     ),
     Mechanism(
         "stable",
         Family.CENTRAL,
         "the most welfare among stable outcomes, or a proof of none",
+        title="Best stable outcome",
         source="ours",
         suits="up to about 30 buyers",
         compared_up_to=30,
+        has_time_limit=True,
     ),
     Mechanism(
         "vcg",
         Family.AUCTIONS,
         "the most welfare, with VCG payments",
+        title="Vickrey auction",
         source="Vickrey, Clarke and Groves",
         suits="up to about 30 buyers",
         truthful="with no reserves",
         solves_optimum="for each winner",
+        has_time_limit=True,
     ),
 )
 MECHANISMS = {mechanism.name: mechanism for mechanism in _DECLARED}

@@ -103,3 +103,12 @@ def with_market(scenario: Scenario, market: Market) -> Scenario:
     """The scenario's name and rules, with this market in place of its own."""
     settings = Settings(**scenario.settings.model_dump(include=set(Rules.model_fields)))
     return Scenario(scenario.name, settings, scenario.description, market, None, scenario.notes)
+
+
+def size_of(scenario: Scenario) -> tuple[int, int]:
+    """Its buyers and channels, without drawing them."""
+    market, sites, settings = scenario._listed_market, scenario._sites, scenario.settings
+    if market is not None:
+        return len(market.buyers), len(market.channels)
+    takes_all = sites is not None and "buyers" not in settings.model_fields_set
+    return len(sites.ids) if sites and takes_all else settings.buyers, settings.channels

@@ -4,16 +4,16 @@ from typing import Any
 
 import solara
 
-from ..scenarios.files import File
 from ..scenarios.uploads import scenario_of_upload
 from .state.catalogue import CATALOGUE
 from .state.link import Link
-from .state.tab import Tab
+from .state.tab import Tab, Upload
 from .teaching.game_view import GameView
 from .teaching.lesson_file import read_lesson
 from .teaching.lesson_view import LessonView
 from .teaching.what_if_view import WhatIfView
 from .views.compare_view import CompareView
+from .views.uploading import Restorer
 from .views.watch_view import WatchView
 from .views.widgets import Box, Header
 
@@ -30,23 +30,31 @@ _VIEWS = {
 def Page() -> None:
     router = solara.use_router()
     catalogue, set_catalogue = solara.use_state(CATALOGUE)
-    games = solara.use_memo(dict, [catalogue])
     link = Link.parse(router.search, CATALOGUE.start)
     view = link.option("view") if link.option("view") in _VIEWS else ""
+    lost, set_lost = solara.use_state(frozenset[str]())
 
     def go(target: Link) -> None:
         router.push(target.url)
 
-    def upload(file: File) -> None:
-        extended, name = catalogue.with_scenario(scenario_of_upload(file))
+    def add(upload: Upload, is_lesson: bool) -> str:
+        extended, name = (
+            catalogue.with_lesson(read_lesson(upload.file))
+            if is_lesson
+            else catalogue.with_scenario(
+                scenario_of_upload(upload.file, upload.crs, upload.additive)
+            )
+        )
         set_catalogue(extended)
-        go(link.with_setting("scenario", name))
+        return name
 
-    def upload_lesson(file: File) -> None:
-        extended, name = catalogue.with_lesson(read_lesson(file))
-        set_catalogue(extended)
-        go(link.with_option("lesson", name))
-
+    tab = Tab(
+        link,
+        catalogue,
+        go,
+        lambda upload: go(link.with_setting("scenario", add(upload, False))),
+        lambda upload: go(link.with_option("lesson", add(upload, True))),
+    )
     with Box("sm-root"):
         solara.Title("Spectrum market")
         Header(
@@ -54,7 +62,13 @@ def Page() -> None:
             view=view,
             event_show=lambda key: go(link.with_option("view", key).with_option("lesson", "")),
         )
-        _VIEWS[view][1](Tab(link, catalogue, go, upload, upload_lesson, games))
+        name, is_lesson = catalogue.lacks(link) or ("", False)
+        if name and name not in lost:
+            Restorer(
+                name, lambda upload: add(upload, is_lesson), lambda: set_lost(lost | {name})
+            ).key(name)
+        else:
+            _VIEWS[view][1](tab)
 
 
 @solara.component

@@ -8,7 +8,9 @@ import threading
 import warnings
 import webbrowser
 from collections.abc import Callable
+from functools import partial
 from importlib.resources import files
+from typing import Any
 
 from ..market.errors import InputError
 
@@ -25,6 +27,7 @@ _SOLARA_SETTINGS = {
     # A closed tab is freed at once; this is for one that vanished, as when a laptop sleeps.
     "SOLARA_KERNEL_CULL_TIMEOUT": "30m",
 }
+_NO_ZOOM = ", maximum-scale=1, user-scalable=no, minimal-ui"
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -41,13 +44,20 @@ def listen(host: str, port: int) -> socket.socket:
 def configure_solara() -> None:
     """Call this before anything else imports Solara."""
     os.environ.update(_SOLARA_SETTINGS)
-    from solara.server import cdn_helper, settings
+    from solara.server import cdn_helper, server, settings
 
     settings.assets.extra_locations = [
         str(files(f"spectrum_market.{home}") / "assets") for home in ("server", "display")
     ]
     # Solara would fetch any file that its installed assets lack from the internet.
     cdn_helper.fetch_from_cdn = _stay_offline
+    server.read_root = partial(_accessible_page, server.read_root)
+
+
+def _accessible_page(read: Callable[..., str | None], *arguments: Any, **more: Any) -> str | None:
+    """Solara's page names no language, and forbids zooming."""
+    page = read(*arguments, **more)
+    return page and page.replace("<html>", '<html lang="en">', 1).replace(_NO_ZOOM, "", 1)
 
 
 def _stay_offline(url: str) -> bytes:

@@ -10,6 +10,7 @@ import tempfile
 from contextlib import contextmanager
 from pathlib import Path
 
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 NO_BROWSER = (
@@ -17,6 +18,7 @@ NO_BROWSER = (
     "or run: playwright install chromium"
 )
 PATIENCE = 90_000  # milliseconds; the first page may have to wait for the compiler
+PHONE = {"width": 390, "height": 844}
 
 expect.set_options(timeout=30_000)
 
@@ -118,7 +120,7 @@ class Tab:
 
     def figures(self, kind="metric"):
         cells = self.player.locator(f"[data-{kind}]").all()
-        return {cell.get_attribute(f"data-{kind}"): number(cell.inner_text()) for cell in cells}
+        return {cell.get_attribute(f"data-{kind}"): number(cell.text_content()) for cell in cells}
 
     def final_figures(self):
         self.press("Jump to the end")
@@ -132,6 +134,11 @@ class Tab:
         with self.page.expect_download() as download:
             self.press(name)
         return download.value.path()
+
+
+def accessibility_faults(page):
+    found = Axe().run(page).response["violations"]
+    return [(fault["id"], fault["nodes"][0]["target"]) for fault in found]
 
 
 def number(text):

@@ -19,10 +19,10 @@ def smasher(market: Market, rules: Rules, progress: Progress = no_progress) -> O
     The published auction has no reserves. Here a buyer must afford the reserves of her dearest
     bundle and pays at least those, which keeps bidding her true value her best strategy.
     """
+    check(market)
     valuations = market.valuations
     bids = np.flatnonzero(valuations.bid_values > 0)
     buyers = valuations.bid_buyers()[bids]
-    _check_one_value_each(market, buyers, valuations.bid_values[bids])
 
     sizes = bid_sizes(market)[bids]
     roots = np.sqrt(_largest(market, buyers, sizes))
@@ -52,8 +52,9 @@ def _largest(market: Market, buyers: Integers, amounts: Floats) -> Floats:
     return largest
 
 
-def _check_one_value_each(market: Market, buyers: Integers, values: Floats) -> None:
-    for buyer in buyers[values != market.valuations.top_values[buyers]][:1]:
+def check(market: Market) -> None:
+    buyers, values = market.valuations.bid_buyers(), market.valuations.bid_values
+    for buyer in buyers[(values > 0) & (values != market.valuations.top_values[buyers])][:1]:
         raise InputError(
             f"smasher needs one value for all of a buyer's bundles, and {market.buyers[buyer]!r} "
             "has several; use the mechanism 'auction', its adaptation to such markets"

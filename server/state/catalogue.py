@@ -4,10 +4,11 @@ from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from ...market.errors import InputError, unknown
+from ...market.limits import Limits
 from ...mechanisms.registry import DEFAULT_MECHANISM, MECHANISMS, Mechanism
 from ...scenarios.edits import apply_edits
 from ...scenarios.loading import bundled_names, load_scenario, with_overrides
-from ...scenarios.scenario import Scenario, with_market
+from ...scenarios.scenario import Scenario, size_of, with_market
 from ..teaching.lesson_file import LessonFile, bundled_lessons
 from .limits import DASHBOARD_LIMITS
 from .link import Link
@@ -38,8 +39,28 @@ class Catalogue:
     def mechanism(self, name: str, otherwise: str = "") -> Mechanism:
         return self.mechanisms.get(name) or self.mechanisms[otherwise or self.first_mechanism]
 
-    def menu(self) -> dict[str, str]:
-        return {name: mechanism.summary for name, mechanism in self.mechanisms.items()}
+    def lacks(self, link: Link) -> tuple[str, bool] | None:
+        """The name of an upload that the link needs, and whether it is a lesson."""
+        for name, known in ((link.option("lesson"), self.lessons), (link.scenario, self.scenarios)):
+            if name.endswith(_UPLOADED) and name not in known:
+                return name.removesuffix(_UPLOADED), known is self.lessons
+        return None
+
+    def shrunk(self, link: Link, limits: Limits) -> Link:
+        """The link, or one to a small market of its kind if it is past these limits."""
+        try:
+            scenario = self.scenario(link)
+            buyers, channels = size_of(scenario)
+        except InputError:
+            return link
+        if buyers <= limits.buyers and channels <= limits.channels:
+            return link
+        if not scenario.is_generated:
+            return link.with_setting("scenario", "toy")
+        small = {"buyers": min(buyers, 8), "channels": min(channels, 3), "step": 10}
+        for key, value in (small | ({} if scenario.has_sites else {"area": 700})).items():
+            link = link.with_setting(key, str(value))
+        return link
 
     def with_scenario(self, scenario: Scenario) -> tuple["Catalogue", str]:
         """A copy for one tab, in which this upload replaces any earlier one, and its name."""

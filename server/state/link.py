@@ -1,12 +1,16 @@
 """A tab's settings, which live in its URL. Nothing in a link is ever used as a path."""
 
+import re
 from dataclasses import dataclass, replace
 from urllib.parse import parse_qsl, urlencode
 
 from ...scenarios.settings import Settings
 
 # These choose what is shown, not what the market is.
-_OPTIONS = ("view", "mechanism", "left", "right", "lesson", "as")
+_OPTIONS = ("view", "mechanism", "left", "right", "lesson", "stop", "answers", "as", "turns")
+# The player keeps these in the address by itself.
+_MOMENT = re.compile(r"(\w+-)?(round|phase|channel|buyer)")
+_DEPENDENT = {"lesson": ("stop", "answers"), "as": ("turns",)}
 # A change to one of these draws other buyers, to whom earlier edits would not apply.
 _REDRAWING = frozenset({"seed", "buyers", "channels", "bundles", "area"})
 
@@ -25,7 +29,9 @@ class Link:
     @classmethod
     def parse(cls, query: str | None, default: "Link") -> "Link":
         pairs = parse_qsl(query or "")
-        settings = {key: value for key, value in pairs if key != "edit"}
+        settings = {
+            key: value for key, value in pairs if key != "edit" and not _MOMENT.fullmatch(key)
+        }
         options = tuple((key, settings.pop(key)) for key in _OPTIONS if key in settings)
         base = cls(settings.pop("scenario")) if "scenario" in settings else default
         edits = tuple(value for key, value in pairs if key == "edit")
@@ -45,7 +51,7 @@ class Link:
         return dict(self.options).get(key, "")
 
     def with_option(self, key: str, value: str) -> "Link":
-        options = dict(self.options) | {key: value}
+        options = dict(self.options) | dict.fromkeys(_DEPENDENT.get(key, ()), "") | {key: value}
         return replace(self, options=tuple((k, options[k]) for k in _OPTIONS if options.get(k)))
 
     def with_setting(self, key: str, value: str) -> "Link":
@@ -54,11 +60,15 @@ class Link:
             return Link(value, options=self.options).with_option("as", "")
         settings = dict(self.settings) | {key: value.strip()}
         kept = tuple((k, v) for k, v in settings.items() if v and k in Settings.model_fields)
-        return replace(self, settings=kept, edits=() if key in _REDRAWING else self.edits)
+        return replace(self, settings=kept).with_edits(() if key in _REDRAWING else self.edits)
 
     def with_edit(self, *parts: object) -> "Link":
         """It replaces an earlier edit of the same value, reserve or conflict."""
         *subject, amount = (str(part).strip() for part in parts)
         prefix = ":".join([*subject, ""])
         kept = (edit for edit in self.edits if not edit.startswith(prefix))
-        return replace(self, edits=(*kept, prefix + amount))
+        return self.with_edits((*kept, prefix + amount))
+
+    def with_edits(self, edits: tuple[str, ...]) -> "Link":
+        """A game's turns were for the market as it was."""
+        return replace(self, edits=edits).with_option("turns", "")

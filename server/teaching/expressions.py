@@ -47,6 +47,7 @@ def evaluate(expression: str, runs: Runs) -> Any:
             SyntaxError,
             ValueError,
             TypeError,
+            IndexError,
             ArithmeticError,
             RecursionError,
             MemoryError,
@@ -79,7 +80,13 @@ def _value(node: ast.expr, runs: Runs) -> Any:
         case ast.Call(func=ast.Attribute(value=ast.Name(id=run), attr=name), keywords=[]):
             if name not in FUNCTIONS:
                 raise InputError(unknown("function", name, FUNCTIONS))
-            return getattr(_run(run, runs), name)(*(_value(part, runs) for part in node.args))
+            arguments = (
+                runs[part.id]
+                if isinstance(part, ast.Name) and part.id in runs
+                else _value(part, runs)
+                for part in node.args
+            )
+            return getattr(_run(run, runs), name)(*arguments)
         case ast.UnaryOp(op=ast.Not(), operand=inner):
             return not _value(inner, runs)
         case ast.UnaryOp(op=ast.USub(), operand=inner):

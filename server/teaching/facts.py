@@ -18,7 +18,7 @@ class Facts:
         self._highest_value = float(self._market.valuations.top_values.max(initial=0.0))
 
     def figure(self, name: str) -> Any:
-        """A column of a sweep's row, a setting, `mean_payment`, or `sellers_share` in percent."""
+        """A column of a sweep's row, a setting, or one of the few below."""
         row = self._result.to_row()
         payments = row["total_payment"]
         figures = {
@@ -27,6 +27,9 @@ class Facts:
             "buyers": len(self._market.buyers),
             "channels": len(self._market.channels),
             "mean_payment": payments / max(int(self._outcome.holds.sum()), 1),
+            "highest_payment": float(self._outcome.payments.max(initial=0.0)),
+            "holdings": int(self._outcome.holds.sum()),
+            "winners": int(self._outcome.holds.any(axis=0).sum()),
             "sellers_share": round(100 * payments / (row["social_welfare"] or 1)),
         }
         if name not in figures:
@@ -55,6 +58,25 @@ class Facts:
     def regret(self, buyer: str) -> float:
         self._market.buyer_index(buyer)
         return self._result.audit.regrets[buyer]
+
+    def same_holdings(self, other: "Facts") -> int:
+        """How many of its (buyer, channel) pairs the other run ends with too."""
+        if not isinstance(other, Facts):
+            raise InputError("same_holdings takes the name of a run")
+        ours, theirs = (
+            {(trade["buyer"], trade["channel"]) for trade in one._outcome.allocation}
+            for one in (self, other)
+        )
+        return len(ours & theirs)
+
+    def comebacks(self) -> int:
+        """How often a buyer asked again for a channel that she had dropped."""
+        record, _ = self._rows_of(self._market.buyers[0])
+        pairs = (record.buyers * len(self._market.channels) + record.channels)[record.asked]
+        moments = np.sort(
+            pairs.astype(np.int64) * (record.length + 2) + record.rounds[record.asked]
+        )
+        return int(np.count_nonzero(np.diff(moments) > 1)) + 1 - len(np.unique(pairs))
 
     def proposal(self, buyer: str, round_number: int) -> list[str]:
         record, rows = self._rows_of(buyer)

@@ -1,11 +1,13 @@
 """A market in which a person decides for one buyer. Each move replays it from the start."""
 
+import re
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from ...agents.student import StudentBuyer
-from ...market.limits import Limits
+from ...market.errors import InputError, quoted
+from ...market.limits import Limits, check_limit
 from ...market.outcome import Outcome
 from ...market.wording import amount, listed
 from ...model.spectrum_model import SpectrumModel
@@ -15,12 +17,33 @@ from ..work.simulation import Progress, rehearse
 GAME_LIMITS = Limits(buyers=200, channels=12, bids=50_000, place=" in a game")
 
 
+MOST_TURNS = 1000
+MOST_ROUNDS_A_TURN = 10
+
+
 @dataclass(frozen=True)
 class Moves:
-    """Each turn is a bundle and the number of rounds for which she offers it."""
+    """Each turn is a bundle, as places of channels, and for how many rounds she offers it."""
 
-    turns: tuple[tuple[tuple[str, ...], int], ...] = ()
+    turns: tuple[tuple[tuple[int, ...], int], ...] = ()
     handed_over: bool = False
+
+    @classmethod
+    def parse(cls, text: str) -> "Moves":
+        """From a link, where `0.2x10,x1,auto` is a pair for ten rounds, a pause and a hand-over."""
+        words = text.split(",") if text else []
+        handed_over, turns = words[-1:] == ["auto"], []
+        check_limit(len(words) - handed_over, MOST_TURNS, "turns", "let the automatic buyer finish")
+        for word in words[: len(words) - handed_over]:
+            turn = re.fullmatch(r"(\d\d?(?:\.\d\d?)*)?x(\d\d?)", word)
+            if not turn or not 0 < int(turn[2]) <= MOST_ROUNDS_A_TURN:
+                raise InputError(f"{quoted(word)} in the link is not a turn of a game")
+            turns.append((tuple(map(int, turn[1].split(".") if turn[1] else ())), int(turn[2])))
+        return cls(tuple(turns), handed_over)
+
+    def __str__(self) -> str:
+        words = [f"{'.'.join(map(str, bundle))}x{rounds}" for bundle, rounds in self.turns]
+        return ",".join(words + ["auto"] * self.handed_over)
 
     def undone(self) -> "Moves":
         return Moves(self.turns if self.handed_over else self.turns[:-1])
@@ -36,7 +59,10 @@ class Position:
 def play(scenario: Scenario, seat: int, moves: Moves, progress: Progress) -> Position:
     scenario.market.check_within(GAME_LIMITS)
     name, straightforward = scenario.market.buyers[seat], rehearse(scenario, progress)
-    picks = [bundle for bundle, rounds in moves.turns for _ in range(rounds)]
+    channels = scenario.market.channels
+    if any(place >= len(channels) for bundle, _ in moves.turns for place in bundle):
+        raise InputError("a turn in the link names a channel that this market lacks")
+    picks = [[channels[k] for k in bundle] for bundle, rounds in moves.turns for _ in range(rounds)]
     model = SpectrumModel(
         scenario, buyer_class={name: partial(StudentBuyer, picks=picks)}, record_agents=False
     )
@@ -73,7 +99,9 @@ def _panel(model: SpectrumModel, student: StudentBuyer, seat: int) -> dict[str, 
         ],
         "bids": bids,
         "additive": bool(market.valuations.additive[seat]),
-        "proposal": list(student.proposal),
+        "proposal": list(
+            student.proposal if model.round else market.best_bundle(student.name, payments)
+        ),
         "ending": None,
     }
 

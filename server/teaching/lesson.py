@@ -27,6 +27,12 @@ class Stop:
     play_to: dict[str, Any]
     explanation: str
 
+    @property
+    def start(self) -> dict[str, Any]:
+        """From where the market plays once the prediction is made."""
+        same_run = self.ask_at["run"] == self.play_to["run"]
+        return self.ask_at if same_run else {"round": 1, "phase": 0}
+
 
 @dataclass(frozen=True, eq=False)
 class Lesson:
@@ -34,6 +40,13 @@ class Lesson:
     recordings: dict[str, str]
     titles: dict[str, str]
     stops: list[Stop]
+    recap: str
+
+    def beside(self, moment: dict[str, Any]) -> dict[str, str] | None:
+        """The earlier run that the player shows next to this moment."""
+        if not (name := moment["beside"]):
+            return None
+        return {"recording": self.recordings[name], "title": f"Before: {self.titles[name] or name}"}
 
 
 def prepare_lesson(file: LessonFile, progress: Progress) -> Lesson:
@@ -49,7 +62,9 @@ def prepare_lesson(file: LessonFile, progress: Progress) -> Lesson:
             with located(f"stop {number}"):
                 stops.append(_stop(entry, entry.ask_at or before, runs))
             before = entry.play_to
-    return Lesson(file, recordings, titles, stops)
+        with located("recap"):
+            recap = fill_in(file.entry.recap, runs)
+    return Lesson(file, recordings, titles, stops, recap)
 
 
 def _perform(name: str, run: RunEntry, progress: Progress) -> tuple[Facts, str]:
@@ -74,19 +89,23 @@ def _stop(entry: StopEntry, ask_at: Moment, runs: Runs) -> Stop:
         raise InputError(f"exactly one choice should be right for these runs, but {len(right)} are")
     if not evaluate(entry.claim, runs):
         raise InputError(f"its claim {quoted(entry.claim)} is false for these runs")
+    # A stop that goes from the end of one run to another compares the two.
+    compares = ask_at.run != entry.play_to.run and ask_at.round == "end"
     return Stop(
         _cue(ask_at, runs),
         fill_in(entry.question, runs),
         [fill_in(choice.text, runs) for choice in entry.choices],
         right[0],
-        _cue(entry.play_to, runs),
+        _cue(entry.play_to, runs, ask_at.run * compares),
         fill_in(entry.explanation, runs),
     )
 
 
-def _cue(moment: Moment, runs: Runs) -> dict[str, Any]:
-    if moment.run not in runs:
-        raise InputError(unknown("run", moment.run, runs))
+def _cue(moment: Moment, runs: Runs, beside: str = "") -> dict[str, Any]:
+    beside = beside if moment.beside is None else moment.beside
+    for name in (moment.run, beside or moment.run):
+        if name not in runs:
+            raise InputError(unknown("run", name, runs))
     facts = runs[moment.run]
     last = max(facts.figure("rounds"), 1)
     number = last if moment.round == "end" else evaluate(str(moment.round), runs)
@@ -96,4 +115,5 @@ def _cue(moment: Moment, runs: Runs) -> dict[str, Any]:
         facts.holders(moment.channel)
     if moment.buyer is not None:
         facts.holds(moment.buyer)
-    return moment.model_dump() | {"round": int(number), "phase": _PHASES.index(moment.phase)}
+    phase = _PHASES.index(moment.phase)
+    return moment.model_dump() | {"round": int(number), "phase": phase, "beside": beside}

@@ -31,6 +31,7 @@ class Moment(Schema):
     buyer: str | None = None
     table: bool = False
     audit: bool = False  # whether to show the verdict on stability at the end
+    beside: str | None = None  # a run whose end is shown next to it; "" for none
 
 
 class Choice(Schema):
@@ -51,6 +52,7 @@ class LessonEntry(Schema):
     format: Whole = LESSON_FORMAT
     title: str
     summary: str = ""
+    recap: str = ""
     runs: dict[str, RunEntry] = Field(min_length=1, max_length=8)
     stops: list[StopEntry] = Field(min_length=1, max_length=30)
 

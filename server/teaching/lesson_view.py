@@ -1,14 +1,18 @@
-"""The list of lessons, and one lesson: ask, play, explain."""
+"""The list of lessons, and one lesson: predict, watch, explain, and a recap."""
+
+import re
 
 import solara
 
 from ...market.errors import unknown
 from ..state.tab import Tab
 from ..views.uploading import Uploader
-from ..views.widgets import Box, LessonCard, LessonList, Player, Status
+from ..views.widgets import Box, LessonCard, LessonList, Player, RecapCard, Status
 from ..work.background import Report, use_job
 from ..work.warm_up import await_warm_up
-from .lesson import Lesson, prepare_lesson
+from .lesson import Lesson, Stop, prepare_lesson
+
+_RECAP, _SKIPPED = "recap", -1
 
 
 @solara.component
@@ -23,7 +27,7 @@ def LessonView(tab: Tab) -> None:
 
     job = use_job(work if file else None, [file])
     problem = unknown("lesson", name, lessons) if name and not file else job.problem
-    with Box("sm-body"):
+    with Box("sm-body", tag="main"):
         if job.value is not None and job.value.file is file:
             names = list(lessons)
             following = names[names.index(name) + 1 :][:1]
@@ -48,35 +52,85 @@ def LessonView(tab: Tab) -> None:
 
 @solara.component
 def Walk(tab: Tab, lesson: Lesson, following: str) -> None:
-    number, set_number = solara.use_state(0)
-    answers: dict[int, int]
-    answers, set_answers = solara.use_state({})
-    stop, answer = lesson.stops[number], answers.get(number)
-    moment = stop.ask_at if answer is None else stop.play_to
-    start = stop.ask_at if stop.ask_at["run"] == moment["run"] else {"round": 1, "phase": 0}
+    """The link has the stop and the predictions."""
+    link, count = tab.link, len(lesson.stops)
+    asked = link.option("stop")
+    number = count if asked == _RECAP else _place(asked, count) or 0
+    marks = [*link.option("answers").split(","), *[""] * count][:count]
+    answers = [
+        _SKIPPED if mark == "-" else _place(mark, len(stop.choices))
+        for mark, stop in zip(marks, lesson.stops, strict=True)
+    ]
+    watching, set_watching = solara.use_state(-1)
+
+    def answer(mark: str) -> None:
+        text = ",".join([*marks[:number], mark, *marks[number + 1 :]]).rstrip(",")
+        tab.go(link.with_option("answers", text))
+
+    def choose(choice: int) -> None:
+        set_watching(number)
+        answer(str(choice + 1))
+
+    def skip(_: object) -> None:
+        set_watching(-1)
+        if answers[number] is None:
+            answer("-")
 
     def advance(change: int) -> None:
-        if 0 <= number + change < len(lesson.stops):
-            set_number(number + change)
+        set_watching(-1)
+        if 0 <= (target := number + change) <= count:
+            tab.go(link.with_option("stop", _RECAP if target == count else str(target + 1)))
         else:
-            tab.go(tab.link.with_option("lesson", following if change > 0 else ""))
+            tab.go(link.with_option("lesson", following if change > 0 else ""))
 
+    stop = lesson.stops[min(number, count - 1)]
+    chosen = answers[number] if number < count else _SKIPPED
+    is_watching = chosen is not None and watching == number
+    moment = stop.ask_at if chosen is None else stop.play_to
     with Box("sm-contents"):
         with Box("sm-sidebar sm-wide"):
-            LessonCard(
-                title=lesson.file.entry.title,
-                showing=lesson.titles[moment["run"]],
-                number=number + 1,
-                count=len(lesson.stops),
-                stop={"question": stop.question, "choices": stop.choices},
-                reply=None
-                if answer is None
-                else {"chosen": answer, "right": stop.right, "text": stop.explanation},
-                last_step="Next lesson" if following else "All lessons",
-                event_choose=lambda choice: set_answers({number: choice} | answers),
-                event_advance=advance,
-            )
+            if number == count:
+                RecapCard(
+                    title=lesson.file.entry.title,
+                    moral=lesson.recap,
+                    stops=list(map(_in_brief, lesson.stops, answers)),
+                    last_step="Next lesson" if following else "All lessons",
+                    event_advance=advance,
+                )
+            else:
+                explained = chosen is not None and not is_watching
+                LessonCard(
+                    title=lesson.file.entry.title,
+                    showing=lesson.titles[moment["run"]],
+                    number=number + 1,
+                    count=count,
+                    stop={"question": stop.question, "choices": stop.choices},
+                    chosen=chosen,
+                    reply={"right": stop.right, "text": stop.explanation} if explained else None,
+                    event_choose=choose,
+                    event_skip=skip,
+                    event_replay=lambda _: set_watching(number),
+                    event_advance=advance,
+                )
         Player(
             recording=lesson.recordings[moment["run"]],
-            cue={**moment, "from": start, "capped": True},
+            cue={**moment, "from": stop.start if is_watching else None, "capped": True},
+            before=lesson.beside(moment),
+            event_arrive=lambda _: set_watching(-1),
         )
+
+
+def _place(text: str, count: int) -> int | None:
+    """Links count from 1."""
+    return int(text) - 1 if re.fullmatch(r"[0-9]{1,2}", text) and 1 <= int(text) <= count else None
+
+
+def _in_brief(stop: Stop, chosen: int | None) -> dict[str, str]:
+    remark = (
+        "" if chosen is None or chosen == _SKIPPED else f"You predicted: {stop.choices[chosen]}"
+    )
+    return {
+        "question": stop.question.split("\n\n")[-1],
+        "answer": stop.choices[stop.right],
+        "remark": "As you predicted." if chosen == stop.right else remark,
+    }

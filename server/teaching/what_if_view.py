@@ -13,13 +13,18 @@ from ...mechanisms.result import Result
 from ...mechanisms.running import run_mechanism
 from ...scenarios.edits import apply_edit
 from ..state.tab import Tab
-from ..views.settings_panel import SettingsPanel
+from ..views.form_words import in_form_words
+from ..views.settings_panel import SettingsPanel, menu_for
 from ..views.widgets import Box, ComparisonTable, MarketEditor, Pane, Status
 from ..work.background import Report, use_job
 from ..work.simulation import still_run
 from ..work.warm_up import await_warm_up
 
 WHAT_IF_LIMITS = Limits(buyers=12, channels=8, bids=3100, place=" for what-if")
+_SMALLER = (
+    f"What if takes up to {WHAT_IF_LIMITS.buyers} buyers and {WHAT_IF_LIMITS.channels} channels, "
+    "so this is a smaller market."
+)
 
 _FIGURES = {
     "social_welfare": "Welfare",
@@ -38,12 +43,13 @@ class Contrast:
 
 @solara.component
 def WhatIfView(tab: Tab) -> None:
-    link = tab.link
+    asked, link = tab.link, tab.catalogue.shrunk(tab.link, WHAT_IF_LIMITS)
+    tab = replace(tab, link=link)
     mechanism = tab.catalogue.mechanism(link.option("left"))
 
     def work(report: Report) -> Contrast:
         await_warm_up(report)
-        before = tab.catalogue.open(replace(link, edits=()))
+        before = tab.catalogue.open(link.with_edits(()))
         before.market.check_within(WHAT_IF_LIMITS)
         pair = before, tab.catalogue.open(link)
         old, new = (run_mechanism(mechanism, s.market, s.settings, report) for s in pair)
@@ -67,15 +73,14 @@ def WhatIfView(tab: Tab) -> None:
         set_slip("")
         tab.go(edited)
 
-    with Box("sm-body"):
-        with Box("sm-sidebar"):
-            SettingsPanel(tab)
+    with Box("sm-body", tag="main"):
         with Box("sm-main"):
             Status(
                 activity=job.activity,
-                problem=f"Not run: {job.problem}" if job.problem else slip,
+                problem=f"Not run: {in_form_words(job.problem)}" if job.problem else slip,
                 remedy="Use the toy example" if job.problem else "",
                 event_mend=lambda _: tab.go(link.with_setting("scenario", "toy")),
+                notice="" if link == asked else _SMALLER,
             )
             if contrast is not None and not job.problem:
                 with Box("sm-panes"):
@@ -85,7 +90,7 @@ def WhatIfView(tab: Tab) -> None:
                         Pane(
                             side=side.lower(),
                             title=side,
-                            mechanisms=tab.catalogue.menu(),
+                            mechanisms=menu_for(tab, contrast.market),
                             mechanism=mechanism.name,
                             recording=recording,
                             event_choose=lambda name: tab.go(link.with_option("left", name)),
@@ -93,7 +98,7 @@ def WhatIfView(tab: Tab) -> None:
                 advice = (
                     "Nothing in the outcome changed."
                     if link.edits
-                    else "Change a value, a reserve or a conflict on the right."
+                    else "Change a value, a reserve or a conflict, and see what follows."
                 )
                 ComparisonTable(
                     header=["What changed", "Before", "After"],
@@ -103,6 +108,8 @@ def WhatIfView(tab: Tab) -> None:
                 )
         if contrast is not None and not job.problem:
             MarketEditor(market=contrast.editor, event_edit=edit)
+        with Box("sm-sidebar"):
+            SettingsPanel(tab, [mechanism])
 
 
 def changes(before: Result, after: Result) -> list[list[str]]:

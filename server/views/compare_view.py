@@ -2,17 +2,20 @@
 
 import sys
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 import solara
 
 from ...experiments.comparison import Entry, compare_mechanisms
-from ...experiments.comparison_table import HEADER, table_cells, table_notes
+from ...experiments.comparison_table import HEADER, left_out, table_cells, table_notes
 from ...mechanisms.registry import DEFAULT_MECHANISM, Family
 from ...scenarios.scenario import Scenario
 from ..state.tab import Tab
 from ..work.background import Report, use_job
 from ..work.simulation import still_run
 from ..work.warm_up import await_warm_up
+from .form_words import NOT_FOR_THIS_MARKET, in_form_words, mechanism_menu, title_of
 from .settings_panel import SettingsPanel
 from .widgets import Box, ComparisonTable, Pane, Status
 
@@ -46,25 +49,35 @@ def CompareView(tab: Tab) -> None:
     job = use_job(work, [link.market_only, catalogue])
     comparison = None if job.problem else job.value
     entries = comparison.entries if comparison else ()
-    waiting = [one.name for one in order[len(entries) :]] if job.activity else ()
-    with Box("sm-body"):
-        with Box("sm-sidebar"):
-            SettingsPanel(tab)
+    waiting = order[len(entries) :] if job.activity else []
+    refusals = {one.name: "still to come" for one in waiting}
+    refusals |= {entry.mechanism: NOT_FOR_THIS_MARKET for entry in entries if entry.result is None}
+    menu, to_come = mechanism_menu(order, refusals), ", ".join(one.name for one in waiting)
+    with Box("sm-body", tag="main"):
         with Box("sm-main"):
-            Status(problem=job.problem and f"Not run: {job.problem}")
+            Status(problem=job.problem and f"Not run: {in_form_words(job.problem)}")
             with Box("sm-panes"):
                 for side in _DEFAULT_PANES:
-                    MechanismPane(side, comparison, tab)
+                    MechanismPane(side, comparison, tab, menu)
             ComparisonTable(
                 header=list(HEADER),
                 rows=table_cells(entries),
-                notes=table_notes(entries),
-                activity=f"{job.activity} (still to come: {', '.join(waiting)})" if waiting else "",
+                notes=[in_form_words(note) for note in table_notes(entries, partial(_named, tab))],
+                activity=f"{job.activity} (still to come: {to_come})" if waiting else "",
             )
+        with Box("sm-sidebar"):
+            SettingsPanel(tab, order)
+
+
+def _named(tab: Tab, name: str) -> str:
+    title = title_of(tab.catalogue.mechanism(name))
+    return name if title == name else f"{title} ({name})"
 
 
 @solara.component
-def MechanismPane(side: str, comparison: Comparison | None, tab: Tab) -> None:
+def MechanismPane(
+    side: str, comparison: Comparison | None, tab: Tab, menu: list[dict[str, Any]]
+) -> None:
     catalogue, link, go = tab.catalogue, tab.link, tab.go
     named_first = side == "right" and catalogue.first_mechanism != DEFAULT_MECHANISM
     name = catalogue.mechanism(link.option(side), "" if named_first else _DEFAULT_PANES[side]).name
@@ -76,11 +89,14 @@ def MechanismPane(side: str, comparison: Comparison | None, tab: Tab) -> None:
             return ""
         return still_run(comparison.scenario, entry.result).recording
 
+    absence = "Working…" if comparison else ""
+    if entry is not None and entry.result is None:
+        absence = in_form_words(left_out(entry, _named(tab, name)))
     Pane(
-        side=f"on the {side}",
-        mechanisms=catalogue.menu(),
+        side=side,
+        mechanisms=menu,
         mechanism=name,
         recording=solara.use_memo(record, [entry]),
-        absence=f"No {name}: {entry.refusal}." if entry else "Working…" if comparison else "",
+        absence=absence,
         event_choose=lambda chosen: go(link.with_option(side, chosen)),
     )

@@ -1,96 +1,99 @@
 """The controls for the scenario and its settings."""
 
 import secrets
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, get_args
+from typing import Any
 
 import solara
 
 from ...market.errors import InputError
-from ...mechanisms.registry import DEFAULT_MECHANISM, Family
+from ...market.market import Market
+from ...mechanisms.registry import Family, Mechanism
 from ...scenarios.scenario import Scenario
-from ...scenarios.settings import GENERATOR_KEYS, Settings
+from ...scenarios.settings import GENERATOR_KEYS
 from ..state.link import Link
 from ..state.tab import Tab
+from .form_words import (
+    CONTROLS,
+    NOT_FOR_THIS_MARKET,
+    SCENARIO_TITLES,
+    choice,
+    choices_of,
+    in_form_words,
+    mechanism_menu,
+)
 from .uploading import Uploader
 from .widgets import Box, SettingsForm
 
-_CONTROLS = {
-    "buyers": ("Buyers", "How many buyers there are"),
-    "channels": ("Channels", "How many channels are for sale"),
-    "range_min": ("Range (m)", "Buyers closer than a channel's range interfere on it"),
-    "range_max": ("up to (m)", "Each channel's range is drawn between these two"),
-    "step": ("Step", "By how much a refused price moves"),
-    "patience": ("Patience", "How long bargaining holds out for a better agreement"),
-    "reserve": ("Reserve", "The least that a seller takes, and where offers start"),
-    "bundles": (
-        "Bundles",
-        "joined: a buyer may combine bundles. capped: one bundle of up to three channels. "
-        "additive: channels are worth no more together than apart. "
-        "single: a buyer uses one channel",
-    ),
-    "seller_rule": (
-        "Seller rule",
-        "greedy: best offer ÷ (neighbours + 1) first. greedy-residual: only neighbours still in "
-        "play count. exact: the set that pays most",
-    ),
-    "seed": ("Seed", "The same seed gives the same market and the same tie-breaks"),
-}
 # Shown only for the mechanisms that they govern.
 _RULE_KEYS = ("step", "patience", "seller_rule")
 
 
 @solara.component
-def SettingsPanel(tab: Tab, mechanism: str = "") -> None:
-    """With a `mechanism`, it has a menu of them."""
+def SettingsPanel(
+    tab: Tab, governed: Sequence[Mechanism], menu: list[dict[str, Any]] | None = None
+) -> None:
+    """It has the settings of the `governed` mechanisms; with a `menu`, the first can be changed."""
     catalogue, link, go = tab.catalogue, tab.link, tab.go
     try:
         base = catalogue.scenario(Link(link.scenario))
     except InputError:
         link = replace(link, scenario=catalogue.start.scenario)
         base = catalogue.scenario(Link(link.scenario))
-    chooser: dict[str, Any] = {
-        "key": "scenario",
-        "label": "Scenario",
-        "value": link.scenario,
-        "choices": list(catalogue.scenarios),
-        "wide": True,
-    }
-    keys = [key for key in _CONTROLS if base.is_generated or key not in GENERATOR_KEYS]
-    governing = catalogue.mechanism(mechanism, DEFAULT_MECHANISM)
-    if not mechanism or governing.family is Family.OWN:
-        governing = catalogue.mechanism(DEFAULT_MECHANISM)
-    keys = [key for key in keys if key not in _RULE_KEYS or governing.depends_on(key)]
-    menus = [chooser]
-    if mechanism:
-        menu = {"key": "mechanism", "label": "Mechanism", "value": mechanism}
-        menus.append(
-            chooser
-            | menu
-            | {"choices": list(catalogue.mechanisms), "help": catalogue.menu()[mechanism]}
+    scenarios = [
+        choice(name, SCENARIO_TITLES.get(name, name), one.description)
+        for name, one in catalogue.scenarios.items()
+    ]
+    fields: list[dict[str, Any]] = [
+        {"key": "scenario", "label": "Scenario", "value": link.scenario, "choices": scenarios}
+    ]
+    if menu:
+        fields.append(
+            {"key": "mechanism", "label": "Mechanism", "value": governed[0].name, "choices": menu}
         )
+    fields += [
+        _field(key, base, link)
+        for key in CONTROLS
+        if (base.is_generated or key not in GENERATOR_KEYS)
+        and any(_governs(key, one) for one in governed)
+    ]
 
     def change(key: str, value: str) -> None:
         go((link.with_option if key == "mechanism" else link.with_setting)(key, value))
 
     with Box("sm-contents"):
         SettingsForm(
-            fields=[*menus, *(_field(key, base, link) for key in keys)],
-            notes=list(filter(None, [base.description, *base.notes])),
+            fields=fields,
+            notes=list(map(in_form_words, base.notes)),
             edits=len(link.edits),
             event_change=lambda pair: change(*pair),
             event_new_seed=lambda _: go(link.with_setting("seed", str(secrets.randbelow(100_000)))),
-            event_undo_edits=lambda _: go(replace(link, edits=())),
+            event_undo_edits=lambda _: go(link.with_edits(())),
         )
         Uploader(
             "Open your own file…",
-            "Market JSON, sites (CSV, xlsx, GeoJSON), a spreadsheet of bids, or CATS",
+            "Market JSON, sites (a table or a GIS file), a table of bids, CATS, SATS or an FCC zip",
             tab.upload,
+            current=link.scenario,
         )
 
 
+def menu_for(tab: Tab, market: Market | None) -> list[dict[str, Any]]:
+    mechanisms = tab.catalogue.mechanisms.values()
+    unfit = [one.name for one in mechanisms if market is not None and one.refusal(market)]
+    return mechanism_menu(mechanisms, dict.fromkeys(unfit, NOT_FOR_THIS_MARKET))
+
+
+def _governs(key: str, mechanism: Mechanism) -> bool:
+    if key == "time_limit":
+        return mechanism.has_time_limit
+    is_open = mechanism.family is Family.OWN and key != "patience"
+    return key not in _RULE_KEYS or is_open or mechanism.depends_on(key)
+
+
 def _field(key: str, base: Scenario, link: Link) -> dict[str, Any]:
-    label, meaning = _CONTROLS[key]
+    label, meaning = CONTROLS[key]
     value = str(getattr(base.settings, key)).removesuffix(".0")
     placeholder = ""
     if key not in base.settings.model_fields_set:
@@ -98,13 +101,11 @@ def _field(key: str, base: Scenario, link: Link) -> dict[str, Any]:
             value, placeholder = "", "as listed"
         elif key == "buyers" and base.has_sites:
             value, placeholder = "", "all sites"
-    choices = get_args(Settings.model_fields[key].annotation)
     return {
         "key": key,
         "label": label,
         "help": meaning,
         "value": dict(link.settings).get(key, value),
         "placeholder": placeholder,
-        "choices": list(choices) or None,
-        "wide": bool(choices),
+        "choices": choices_of(key) or None,
     }

@@ -1,4 +1,4 @@
-"""A file that one tab has opened. It stays in that tab's memory, and its name is only a label."""
+"""A file that one tab has opened. Its browser keeps it, and its name is only a label."""
 
 import base64
 import re
@@ -8,39 +8,74 @@ from typing import Any
 
 import solara
 
-from ...market.errors import located
+from ...market.errors import InputError, located
 from ...market.limits import check_limit
 from ...scenarios.files import File
-from ..state.limits import MAX_UPLOAD_BYTES
+from ..state.limits import MAX_UNPACKED_BYTES, MAX_UPLOAD_BYTES
+from ..state.tab import Upload
 from ..work.background import Report, use_job
-from .widgets import Box, Status, UploadButton
+from .form_words import in_form_words
+from .widgets import Box, KeptFile, Status, UploadButton
 
 
 @dataclass(frozen=True, eq=False)
-class _Upload:
-    message: dict[str, Any]
+class _Message:
+    fields: dict[str, Any] | None
+
+    def upload(self) -> Upload:
+        fields = self.fields or {}
+        name = re.split(r"[/\\]", str(fields["name"]))[-1][-80:] or "file"
+        with located(name):
+            size = max(int(fields["size"]), len(fields["data"]) * 3 // 4 - 2)
+            check_limit(size, MAX_UPLOAD_BYTES, "bytes", "open it from the command line")
+        file = File(name, base64.b64decode(fields["data"]), most_bytes=MAX_UNPACKED_BYTES)
+        return Upload(file, str(fields.get("crs", "")).strip(), bool(fields.get("additive")))
 
 
 @solara.component
-def Uploader(label: str, hint: str, on_file: Callable[[File], None]) -> None:
-    """`on_file` runs in the background, and an `InputError` from it is shown here."""
-    upload: _Upload | None
-    upload, set_upload = solara.use_state(None)
+def Uploader(
+    label: str, hint: str, on_upload: Callable[[Upload], None], current: str | None = None
+) -> None:
+    """`on_upload` runs in the background, and an `InputError` from it is shown here.
+
+    With `current`, the name of the scenario on show, it has the options for reading a market.
+    """
+    message: _Message | None
+    message, set_message = solara.use_state(None)
 
     def work(report: Report) -> None:
-        assert upload is not None
-        name = re.split(r"[/\\]", str(upload.message["name"]))[-1][-80:] or "file"
-        with located(name):
-            size = max(int(upload.message["size"]), len(upload.message["data"]) * 3 // 4 - 2)
-            check_limit(size, MAX_UPLOAD_BYTES, "bytes", "open it from the command line")
-        on_file(File(name, base64.b64decode(upload.message["data"])))
+        assert message is not None
+        on_upload(message.upload())
 
-    job = use_job(work if upload else None, [upload])
+    job = use_job(work if message else None, [message])
     with Box("sm-contents"):
         UploadButton(
             label=label,
             hint=hint,
             most_bytes=MAX_UPLOAD_BYTES,
-            event_upload=lambda message: set_upload(_Upload(message)),
+            current=current,
+            event_upload=lambda fields: set_message(_Message(fields)),
         )
-        Status(activity=job.activity and "Reading the file…", problem=job.problem)
+        Status(activity=job.activity and "Reading the file…", problem=in_form_words(job.problem))
+
+
+@solara.component
+def Restorer(name: str, on_upload: Callable[[Upload], object], on_lost: Callable[[], None]) -> None:
+    """Asks the browser for a file that this tab uploaded before it was reloaded."""
+    message: _Message | None
+    message, set_message = solara.use_state(None)
+
+    def work(report: Report) -> None:
+        assert message is not None
+        try:
+            if message.fields and (upload := message.upload()).file.name == name:
+                on_upload(upload)
+                return
+        except InputError:
+            pass
+        on_lost()
+
+    use_job(work if message else None, [message])
+    with Box("sm-body", tag="main"):
+        KeptFile(name=name, event_found=lambda fields: set_message(_Message(fields)))
+        Status(activity="Reading your file again…")

@@ -9,10 +9,11 @@ from ...mechanisms.registry import DEFAULT_MECHANISM, MECHANISMS
 from ..state.link import Link
 from ..state.tab import Tab
 from ..work.background import Job, Report, problem_of, use_job
-from ..work.simulation import Run, record_run
+from ..work.simulation import Run, outcome_run, record_run
 from ..work.warm_up import await_warm_up
 from .downloads import Downloads
-from .settings_panel import SettingsPanel
+from .form_words import in_form_words
+from .settings_panel import SettingsPanel, menu_for
 from .widgets import Box, Player, Status
 
 # What the verdict offers when an outcome is not stable.
@@ -23,6 +24,7 @@ _REMEDY = "bargaining"
 class Shown:
     link: Link
     run: Run
+    before: str = ""  # the recording of the outcome without the last change
     refusal: str = ""  # why this is not the market that was asked for
 
 
@@ -36,33 +38,45 @@ def WatchView(tab: Tab) -> None:
         try:
             if (name := link.option("mechanism")) not in ("", mechanism.name):
                 raise InputError(unknown("mechanism", name, catalogue.mechanisms))
-            return Shown(link, record_run(catalogue.open(link), mechanism, report))
+            run = record_run(catalogue.open(link), mechanism, report)
+            if not link.edits:
+                return Shown(link, run)
+            earlier = catalogue.open(link.with_edits(link.edits[:-1]))
+            return Shown(link, run, outcome_run(earlier, mechanism, report).recording)
         except Exception as error:
             if job.value is not None:
                 raise
             usual = Link().with_option("mechanism", DEFAULT_MECHANISM)
             run = record_run(catalogue.open(usual), MECHANISMS[DEFAULT_MECHANISM], report)
-            return Shown(usual, run, problem_of(error))
+            return Shown(usual, run, refusal=problem_of(error))
 
-    job: Job[Shown] = use_job(work, [link, catalogue])
+    job: Job[Shown] = use_job(work, [link.market_only, link.option("mechanism"), catalogue])
     shown = job.value
     problem = job.problem or ("" if job.activity or shown is None else shown.refusal)
-    with Box("sm-body"):
-        with Box("sm-sidebar"):
-            SettingsPanel(tab, mechanism.name)
-            Downloads(shown.run if shown else None)
+    market = shown.run.scenario.market if shown else None
+    menu = solara.use_memo(lambda: menu_for(tab, market), [market])
+    before = None
+    if shown and shown.before:
+        before = {"recording": shown.before, "title": "Before the last change", "traced": True}
+    with Box("sm-body", tag="main"):
         with Box("sm-main"):
             Status(
                 activity=job.activity,
                 share=job.share,
-                problem=problem and f"Not run: {problem}\nThe market below is a different one.",
+                problem=problem
+                and f"Not run: {in_form_words(problem)}\nThe market below is a different one.",
                 remedy="Show its settings" if shown else "",
                 event_mend=lambda _: shown and go(shown.link),
             )
             Player(
                 recording=shown.run.recording if shown else "",
+                before=before,
+                linked=True,
                 movable=True,
                 event_move=lambda move: shown and go(shown.link.with_edit("move", *move)),
                 remedy=_REMEDY,
                 event_mend=lambda _: shown and go(shown.link.with_option("mechanism", _REMEDY)),
             )
+        with Box("sm-sidebar"):
+            SettingsPanel(tab, [mechanism], menu)
+            Downloads(shown.run if shown else None)

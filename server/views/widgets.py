@@ -8,9 +8,9 @@ import solara
 Handler = Callable[[Any], object]
 
 
-def Box(classes: str, children: Sequence[Any] = ()) -> Any:
-    """A plain div, free of Vuetify's spacing and colours."""
-    return solara.v.Html(tag="div", class_=classes, children=list(children))
+def Box(classes: str, children: Sequence[Any] = (), tag: str = "div") -> Any:
+    """A plain element, free of Vuetify's spacing and colours."""
+    return solara.v.Html(tag=tag, class_=classes, children=list(children))
 
 
 @solara.component_vue("templates/header.vue")
@@ -25,6 +25,9 @@ def Player(
     event_move: Handler | None = None,
     remedy: str = "",
     event_mend: Handler | None = None,
+    before: dict[str, Any] | None = None,
+    linked: bool = False,
+    event_arrive: Handler | None = None,
 ) -> None: ...
 
 
@@ -46,6 +49,7 @@ def Status(
     problem: str = "",
     remedy: str = "",
     event_mend: Handler | None = None,
+    notice: str = "",
 ) -> None: ...
 
 
@@ -58,10 +62,12 @@ def DownloadButtons(
 @solara.component_vue("templates/pane.vue")
 def Pane(
     side: str,
-    mechanisms: dict[str, str],
-    mechanism: str,
     recording: str,
-    event_choose: Handler,
+    mechanisms: list[dict[str, Any]] | None = None,
+    mechanism: str = "",
+    event_choose: Handler | None = None,
+    seating: bool = False,
+    event_sit: Handler | None = None,
     absence: str = "",
     title: str = "",
 ) -> None: ...
@@ -74,7 +80,13 @@ def ComparisonTable(
 
 
 @solara.component_vue("templates/upload.vue")
-def UploadButton(label: str, hint: str, most_bytes: int, event_upload: Handler) -> None: ...
+def UploadButton(
+    label: str, hint: str, most_bytes: int, current: str | None, event_upload: Handler
+) -> None: ...
+
+
+@solara.component_vue("templates/kept_file.vue")
+def KeptFile(name: str, event_found: Handler) -> None: ...
 
 
 @solara.component_vue("templates/lesson_list.vue")
@@ -88,15 +100,23 @@ def LessonCard(
     number: int,
     count: int,
     stop: dict[str, Any],
+    chosen: int | None,
     reply: dict[str, Any] | None,
-    last_step: str,
     event_choose: Handler,
+    event_skip: Handler,
+    event_replay: Handler,
     event_advance: Handler,
 ) -> None: ...
 
 
+@solara.component_vue("templates/recap.vue")
+def RecapCard(
+    title: str, moral: str, stops: list[dict[str, str]], last_step: str, event_advance: Handler
+) -> None: ...
+
+
 @solara.component_vue("templates/seats.vue")
-def SeatChooser(buyers: list[str], event_sit: Handler, event_use_toy: Handler) -> None: ...
+def SeatChooser(buyers: list[str], event_sit: Handler) -> None: ...
 
 
 @solara.component_vue("templates/game.vue")

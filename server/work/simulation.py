@@ -41,11 +41,20 @@ class Run:
 def record_run(scenario: Scenario, mechanism: Mechanism, report: Progress) -> Run:
     """Every round of a mechanism that has them; the outcome of any other."""
     if not mechanism.has_rounds:
-        return still_run(
-            scenario, run_mechanism(mechanism, scenario.market, scenario.settings, report)
-        )
+        return outcome_run(scenario, mechanism, report)
     model = played_model(scenario, mechanism.name, report)
     return Run(scenario, model.result(), model._recording(scenario.name))
+
+
+def outcome_run(scenario: Scenario, mechanism: Mechanism, report: Progress) -> Run:
+    return still_run(scenario, run_mechanism(mechanism, scenario.market, scenario.settings, report))
+
+
+def empty_recording(scenario: Scenario) -> str:
+    """The market before anything has happened."""
+    return still_run(
+        scenario, Result("", 0, Outcome.from_allocation(scenario.market, []))
+    ).recording
 
 
 def still_run(scenario: Scenario, result: Result) -> Run:

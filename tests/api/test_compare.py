@@ -35,8 +35,8 @@ def test_an_unproven_optimum_gives_shares_of_its_bound_and_no_vcg(command):
     assert out.count(">=") == 9
     assert "100.0%" not in out
     assert "* optimal: stopped at time_limit, not proven optimal" in out
-    assert "No stable: it is slow above 30 buyers" in out
-    assert "No vcg: it needs a proven optimum" in out
+    assert "stable is left out: it is slow above 30 buyers" in out
+    assert "vcg is left out: it needs a proven optimum" in out
 
 
 def test_only_mechanisms_in_rounds_have_tables(command, tmp_path):
@@ -52,7 +52,8 @@ def test_the_table_is_grouped_and_says_what_stability_costs(command, tmp_path):
     ]
     assert places == sorted(places)
     assert (
-        "No smasher: it needs one value for all of a buyer's bundles, and 'A' has several." in lines
+        "smasher is left out: it needs one value for all of a buyer's bundles, and 'A' has several."
+        in lines
     )
     assert "stable: stability costs nothing here." in lines
     assert (

@@ -145,6 +145,7 @@ def test_archives_and_parquet_tables(read, tmp_path):
         (
             layer(tmp_path, "kml")
             .decode()
+            .replace("UTF-8", "gbk")
             .replace("utf-8", "gbk")
             .replace("Vole", "田")
             .encode("gbk"),

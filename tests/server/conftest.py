@@ -31,7 +31,8 @@ def server(browser):
 @pytest.fixture
 def open_tab(browser, server):
     """Opens tabs at 1280 x 720. Every test fails on a console error or a request that leaves."""
-    context, tabs = browser.new_context(viewport={"width": 1280, "height": 720}), []
+    context = browser.new_context(viewport={"width": 1280, "height": 720}, has_touch=True)
+    tabs = []
 
     def open_one(query="", url=None, **options):
         tabs.append(Tab(context, url or f"{server.url}?{query}", **options))

@@ -33,7 +33,11 @@ def test_a_slow_solver_does_not_freeze_the_page(open_tab):
     expect(tab.page.get_by_role("status")).to_contain_text(
         "still to come: optimal", timeout=PATIENCE
     )
-    tab.enter("Mechanism on the right", "smasher")
-    expect(tab.page.locator(".sm-pane").last).to_contain_text("use the mechanism 'auction'")
+    offered = tab.page.get_by_label("Mechanism on the right").locator("option:enabled")
+    unfit = set(MECHANISMS) - {option.get_attribute("value") for option in offered.all()}
+    assert unfit == {"smasher", "optimal", "stable", "vcg"}
+    assert tab.text(".sm-comparison .sm-footnote").startswith(
+        "SMASHER auction (smasher) is left out"
+    )
     tab.enter("Scenario", "toy")
     expect(tab.page.locator(ROWS).last).to_contain_text("stable")

@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from spectrum_market import load_scenario, run
+from spectrum_market import InputError, load_scenario, run
 from spectrum_market.scenarios.edits import apply_edits
 from spectrum_market.server.teaching.game import Moves, play
 from tests.markets import document_of
@@ -21,7 +21,6 @@ def test_a_student_plays_undoes_and_beats_the_automatic_buyer(open_tab):
     tab.press("Be a buyer")
     tab.press("Play C")
     panel = tab.page.locator(".sm-game")
-    tab.page.get_by_label("Channel 1", exact=True).check()
     expect(panel).to_contain_text("Worth 7.5 − cost 1 = gain 6.5")
     tab.press("…for 10 rounds")
     expect(panel).to_contain_text("Round 11:")
@@ -37,6 +36,7 @@ def test_a_student_plays_undoes_and_beats_the_automatic_buyer(open_tab):
     expect(panel).to_contain_text("Round 1:")
 
     # By sitting out B's fight with A, she keeps her offer low.
+    tab.page.get_by_label("Channel 1", exact=True).uncheck()
     for turn in (1, 2):
         tab.press("…for 10 rounds")
         expect(panel).to_contain_text(f"Round {10 * turn + 1}:")
@@ -78,7 +78,28 @@ def test_what_if_shows_what_each_kind_of_edit_changes(open_tab):
     expect(changes).to_contain_text("holds 1 for 8; utility 22")
     tab.press("Undo 3 changes")
     expect(changes).to_contain_text("Change a value")
-    tab.enter("Scenario", "paper")
-    expect(tab.page.get_by_role("alert")).to_contain_text("80 buyers for what-if is past the limit")
-    tab.press("Use the toy example")
-    expect(changes).to_contain_text("Change a value")
+
+
+def test_what_if_and_the_game_open_on_something_that_works(open_tab):
+    tab = open_tab()
+    tab.press("What if")
+    expect(tab.page.locator(".sm-notice")).to_contain_text("so this is a smaller market")
+    tab.enter("Reserve of channel 1", 500)
+    expect(tab.page.locator(".sm-comparison")).to_contain_text("Seller 1")
+    expect(tab.page.get_by_role("alert")).to_have_count(0)
+
+    tab = open_tab("view=play", ready=".sm-still[data-run]")
+    tab.page.click('[data-buyer="2"]')
+    expect(tab.page.locator(".sm-game h2")).to_have_text("You are B3")
+    expect(tab.page.locator(".sm-game .sm-primary")).to_have_text("Ask for these")
+    tab.press("Play")
+    expect(tab.page.locator(".sm-game")).to_contain_text("Round 2:")
+    assert tab.page.url.endswith("turns=0.1.2x1")
+
+
+@pytest.mark.parametrize(
+    "turns", ["0x0", "9x1", "auto,x1", "0x1,,", "x1," * 1001 + "auto"], ids=range(5)
+)
+def test_faulty_turns_in_a_link_are_refused(turns):
+    with pytest.raises(InputError, match="turn"):
+        play(load_scenario("toy"), 0, Moves.parse(turns), lambda *_: None)

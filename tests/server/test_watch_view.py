@@ -146,6 +146,11 @@ def test_dragging_a_buyer_reruns_the_market_and_the_link_keeps_it(open_tab, tmp_
         del channel["conflicts"]
     assert moved == document_of(by_hand)
     assert tab.figures() == shown(run(by_hand).metrics) != before
+    was, now = (
+        run(one).outcome.holds for one in (document_of("paper", buyers=12, range_max=900), by_hand)
+    )
+    assert tab.page.locator(".sm-notes .sm-changed").count() == (was != now).any(axis=0).sum() > 0
+    assert number(tab.text(".sm-before tbody td + td")) == before["social_welfare"]
     assert open_tab(url=tab.page.url).final_figures() == tab.figures()
     with tab.rerun():
         tab.press("Undo 1 change")
@@ -166,8 +171,8 @@ def test_a_blocking_buyer_is_shown_with_what_she_would_take(open_tab):
     assert "Not stable" in tab.text(".sm-verdict")
     tab.press("B +5.5")
     assert tab.page.locator(".sm-label").all_text_contents() == [
-        "B takes ch. 1 for 11",
-        "A loses ch. 1",
+        "B would take ch. 1 for 11",
+        "A would lose ch. 1",
         "C",
     ]
     tab.page.keyboard.press("Escape")
@@ -187,12 +192,13 @@ def test_an_empty_or_stopped_market_says_what_it_is(query, verdict, open_tab):
 @pytest.mark.parametrize(
     ("query", "message"),
     [
-        ("step=0", "step: should be greater than 0"),
+        ("step=0", "“Step”: should be greater than 0"),
         ("buyrs=5", "did you mean 'buyers'?"),
         ("buyers=900000", "900,000 buyers in the dashboard is past the limit of 5,000"),
         ("scenario=../../etc/passwd", "unknown scenario"),
         ("sites=log", "unknown key 'sites'"),
         ("edit=move:99:1:1", "this market has no buyer number '99'"),
+        ("range_min=900", "goes only up to 450 m; lower “Range (m)” or raise “up to (m)”"),
         ("seed=<b>x</b>", "not '<b>x</b>'"),
     ],
 )
@@ -208,9 +214,9 @@ def test_a_bad_link_gets_a_message_and_a_working_page(query, message, open_tab):
 def test_a_bad_setting_gets_a_message_and_can_be_mended(open_tab):
     tab = open_tab()
     for label, bad, message in [
-        ("Channels", 40, "40 channels with joined bundles"),
+        ("Channels", 40, "40 channels with “Any combination”"),
         ("Step", 0.0001, "the dashboard's limit at its size"),
-        ("Reserve", "a lot", "reserve: should be a number"),
+        ("Reserve", "a lot", "“Reserve”: should be a number"),
     ]:
         tab.enter(label, bad)
         expect(tab.page.get_by_role("alert")).to_contain_text(message)
@@ -236,6 +242,19 @@ def test_the_map_the_controls_and_the_charts_fit_without_scrolling(size, open_ta
         box = tab.page.locator(part).first.bounding_box()
         areas[part] = box["width"] * box["height"]
     assert max(areas, key=areas.get) == ".sm-map"
+
+
+def test_utility_below_zero_is_explained(open_tab):
+    (model := SpectrumModel(seed=0, buyers=300)).run_model()
+    rounds, agents = model.rounds_frame().set_index("round"), model.agents_frame()
+    worst = rounds.mean_buyer_utility.idxmin()
+    loser = agents[agents["round"] == worst].nsmallest(1, "utility").name.item()
+    tab = open_tab(f"buyers=300&round={worst}&buyer={loser}", ready=".sm-inspector")
+    assert tab.figures()["mean_buyer_utility"] < 0
+    assert tab.text(".sm-deficit").startswith("Utility is below 0")
+    assert "so her utility is below 0" in tab.text(".sm-inspector")
+    tab.press("Jump to the end")
+    expect(tab.page.locator(".sm-deficit")).to_be_hidden()
 
 
 def test_zooming_keeps_the_point_under_the_pointer_and_the_scale_true(open_tab):

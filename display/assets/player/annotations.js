@@ -36,9 +36,9 @@ export function annotations(history, view, frame, sellerAnchor) {
     for (const [holder, lost] of losses) {
       link("sm-takes", holder);
       ring("sm-takes", holder);
-      if (losses.size <= MOST_LABELS) labels.set(holder, `loses ${few(lost.map(([, name]) => name))}`);
+      if (losses.size <= MOST_LABELS) labels.set(holder, `would lose ${few(lost.map(([, name]) => name))}`);
     }
-    labels.set(buyer, `takes ${witness.bundle.length ? few(witness.bundle) : "nothing"} for ${amount(sum(Object.values(witness.entry_prices)))}`);
+    labels.set(buyer, `would take ${witness.bundle.length ? few(witness.bundle) : "nothing"} for ${amount(sum(Object.values(witness.entry_prices)))}`);
   } else if (buyer !== null) {
     const inView = (lost) => phase !== PROPOSALS && (channel === null || lost === channel);
     const rejections = history.channelsOf(buyer, round, REJECTED).filter(inView);
@@ -46,6 +46,11 @@ export function annotations(history, view, frame, sellerAnchor) {
     if (channel !== null && !history.exclusive[channel]) history.rivals(buyer, channel).forEach((rival) => link("sm-rival", rival));
     for (const winner of winners) link("sm-beaten", winner);
     for (const who of [buyer, ...[...winners].slice(0, MOST_LABELS)]) labels.set(who, labels.get(who) ?? "");
+  }
+  for (const who of view.changed ?? []) ring("sm-changed", who);
+  for (const [who, from] of view.moved ?? []) {
+    drawn.push(svg("path", { class: "sm-moved", d: disc(...frame.pointOf(from, who), frame.radius) + between(frame.pointOf(from, who), frame.points[who], frame.radius) }));
+    if (!labels.get(who)) labels.set(who, "moved");
   }
   if (history.student !== undefined) {
     labels.set(history.student, `(you) ${labels.get(history.student) ?? ""}`);

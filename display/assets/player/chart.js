@@ -6,16 +6,16 @@ import { amount, compact } from "./words.js";
 const MOST_POINTS = 500;
 
 export class Chart {
-  // Each series has `values`, a `colour`, and perhaps `area`, `faint` and a `label`.
+  // Each series has `values`, a `colour`, and perhaps `area`, `faint`, a `label` on the chart and a `name` for a saved one.
   constructor(name, title, series, onSeek) {
-    this.series = series;
+    Object.assign(this, { title, series });
     this.rounds = series[0]?.values.length ?? 1;
     let top = 0;
     for (const { values } of series) for (const value of values) top = Math.max(top, value);
     this.top = roundedUp(top || 1);
     const traces = series.map((one) => this.trace(one));
     const [areas, lines] = [0, 1].map((part) => traces.map((trace) => trace[part]));
-    this.picture = svg("svg", { viewBox: "0 0 100 100", preserveAspectRatio: "none" }, areas, lines);
+    this.picture = svg("svg", { viewBox: "0 0 100 100", preserveAspectRatio: "none", "aria-hidden": "true" }, areas, lines);
     this.cursor = html("div", { class: "sm-cursor" });
     this.readout = html("div", { class: "sm-readout" });
     this.lastRound = html("span");
@@ -50,6 +50,7 @@ export class Chart {
 
   // `round` is 0 before the first answers. `readout` is a list of [key, colour, name, figure].
   show(round, hideEnd, readout = []) {
+    this.round = round;
     const share = (100 * round) / this.rounds;
     this.picture.style.clipPath = `inset(-2px ${100 - share}% -2px 0)`;
     this.cursor.style.left = `${share}%`;

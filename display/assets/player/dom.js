@@ -25,20 +25,29 @@ export function fill(node, ...children) {
   node.replaceChildren(fragment);
 }
 
-// A mouse click gives the focus back to the page, so that the space bar keeps meaning "play".
 export function button(attributes, action, ...children) {
-  const onclick = (event) => {
-    if (event.detail > 0) event.currentTarget.blur();
-    action();
-  };
-  return html("button", { type: "button", ...attributes, onclick }, ...children);
+  return html("button", { type: "button", ...attributes, onclick: () => action() }, ...children);
+}
+
+// A sheet over the page. It is gone once it is closed, and the focus returns by itself.
+export function openSheet(root, title, ...children) {
+  const close = button({ class: "sm-close", "aria-label": "Close" }, () => sheet.close(), "×");
+  const sheet = html("dialog", { class: "sm-sheet", "aria-label": title, onclose: () => sheet.remove() }, html("header", {}, html("h2", {}, title), close), children);
+  root.append(sheet);
+  sheet.showModal();
+}
+
+export function download(name, blob) {
+  const link = html("a", { href: URL.createObjectURL(blob), download: name });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60000);
 }
 
 export function table(header, rows) {
   return html(
     "table",
     { class: "sm-table" },
-    html("thead", {}, html("tr", {}, header.map((cell) => html("th", {}, cell)))),
+    html("thead", {}, html("tr", {}, header.map((cell) => html(cell ? "th" : "td", {}, cell)))),
     html("tbody", {}, rows.map((row) => html("tr", {}, row.map((cell) => html("td", {}, cell))))),
   );
 }

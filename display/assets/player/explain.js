@@ -21,7 +21,7 @@ export function explainWitness(history, witness) {
 }
 
 export function explainRound(history, round, phase, channel) {
-  if (history.unfinished && history.proposals[round - 1] === 0) return "Nobody has made an offer yet.";
+  if (history.unfinished && history.proposals[round - 1] === 0) return "Nobody has made an offer yet. Press Play to make yours.";
   const stage = history.stageIn(round);
   const { states, walkAways, rises, falls } = tally(history, round, channel);
   const where = channel === null ? "" : ` on channel ${history.channels[channel]}`;

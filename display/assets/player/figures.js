@@ -3,9 +3,9 @@
 import { Chart } from "./chart.js";
 import { fill, html } from "./dom.js";
 import { MOST_SLICES, colourOf } from "./glyphs.js";
-import { amount } from "./words.js";
+import { amount, tied } from "./words.js";
 
-const METRICS = [
+export const METRICS = [
   ["social_welfare", "Welfare", "What the channels are worth to those who hold them"],
   ["total_payment", "Payments", "What buyers pay sellers in all"],
   ["mean_buyer_utility", "Utility per buyer", "Value less payments, averaged over all buyers"],
@@ -16,7 +16,7 @@ const [BUYERS, SELLERS] = ["var(--sm-accent)", "var(--sm-muted)"];
 export function channelSeries(history, channel, values, focus) {
   const name = history.channels[channel];
   const tagged = history.channels.length <= MOST_SLICES ? focus === null || focus === channel : focus === channel;
-  return { values, colour: colourOf(channel), faint: !tagged, label: tagged && (name.length <= 2 ? name : String(channel + 1)) };
+  return { name: `channel ${name}`, values, colour: colourOf(channel), faint: !tagged, label: tagged && (name.length <= 2 ? name : String(channel + 1)) };
 }
 
 function regretByRound({ rounds, auditedRounds, regrets }) {
@@ -30,7 +30,8 @@ export class Figures {
     this.onSeek = onSeek;
     this.values = METRICS.map(([key]) => html("b", { "data-metric": key }));
     const tiles = METRICS.map(([, name, title], index) => html("div", { title }, html("small", {}, name), this.values[index]));
-    this.metrics = html("div", { class: "sm-metrics" }, tiles);
+    this.deficit = html("p", { class: "sm-footnote sm-deficit" });
+    this.metrics = html("div", { class: "sm-metrics" }, tiles, this.deficit);
     this.charts = html("div", { class: "sm-charts" });
   }
 
@@ -38,6 +39,7 @@ export class Figures {
     if (history !== this.history || channel !== this.channel) this.build(history, channel);
     const now = (values) => values[settled - 1] ?? 0;
     METRICS.forEach(([key], index) => (this.values[index].textContent = amount(now(history[key]))));
+    this.deficit.textContent = this.explainDeficit(history, settled);
     this.welfare.show(settled, capped, [
       ["tint", BUYERS, "buyers keep", now(history.social_welfare) - now(history.total_payment)],
       ["solid", SELLERS, "pay", now(history.total_payment)],
@@ -49,14 +51,27 @@ export class Figures {
     this.revenues.show(settled, capped, channel === null ? [] : [[null, null, "now", now(history.revenues[channel])]]);
   }
 
+  get shownCharts() {
+    return [this.welfare, this.regret, this.rejections, this.revenues].filter((chart) => chart.element.offsetParent);
+  }
+
+  // It stays from the first such round to the last, or it would flicker.
+  explainDeficit(history, round) {
+    if (round < this.deficits[0] || round > this.deficits[1]) return "";
+    const over = round === history.rounds && !history.unfinished;
+    return `Utility is below 0 ${over ? "because" : "whenever"} buyers hold channels at more than they are worth, as when only part of a bundle is accepted.${over ? "" : " Nobody pays until the market stops."}`;
+  }
+
   build(history, channel) {
-    Object.assign(this, { history, channel });
+    const isDeficit = (welfare, index) => welfare < history.total_payment[index] && !tied(welfare, history.total_payment[index]);
+    const deficits = [history.social_welfare.findIndex(isDeficit) + 1 || Infinity, history.social_welfare.findLastIndex(isDeficit) + 1];
+    Object.assign(this, { history, channel, deficits });
     const chart = (name, title, series) => (this[name] = new Chart(name, title, series, this.onSeek)).element;
     fill(
       this.charts,
       chart("welfare", "Welfare", [
-        { values: history.social_welfare, colour: BUYERS, area: "tint" },
-        { values: history.total_payment, colour: SELLERS, area: "solid" },
+        { name: "buyers keep", values: history.social_welfare, colour: BUYERS, area: "tint" },
+        { name: "buyers pay", values: history.total_payment, colour: SELLERS, area: "solid" },
       ]),
       chart("regret", "Total regret", [{ values: regretByRound(history), colour: "var(--sm-ink)", area: "tint" }]),
       chart("rejections", history.invites ? "Refused offers" : "Rejected offers", [{ values: history.refusals, colour: "var(--sm-alert)", area: "tint" }]),

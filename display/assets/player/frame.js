@@ -11,7 +11,7 @@ export class Frame {
     const count = history.buyers.length;
     const side = Math.min(width, height);
     this.few = history.few;
-    this.radius = this.few ? side / 22 : Math.max(2.5, Math.min(side / 32, (0.2 * side) / Math.sqrt(count)));
+    this.radius = this.few ? side / (count > 4 ? 30 : 22) : Math.max(2.5, Math.min(side / 32, (0.2 * side) / Math.sqrt(count)));
     // In a crowd, the few who hold a channel are drawn larger.
     this.holderRadius = Math.max(this.radius, Math.min(2 * this.radius, side / 60));
     const [margin, footer] = [this.holderRadius + 4, 1.3 * fontSize];
@@ -27,14 +27,26 @@ export class Frame {
     this.top += zoom.y * height;
     this.baseline = height - 0.4 * fontSize;
     Object.assign(this, { bounds: history.bounds, fontSize, outerWidth: width });
-    this.points = history.buyers.map((_, buyer) => [
-      this.left + this.scale * (history.positions[2 * buyer] - left),
-      this.top + this.scale * (top - history.positions[2 * buyer + 1]),
-    ]);
+    this.points = history.buyers.map((_, buyer) => this.pointOf(history, buyer));
+  }
+
+  pointOf({ positions }, buyer) {
+    const [left, , , top] = this.bounds;
+    return [this.left + this.scale * (positions[2 * buyer] - left), this.top + this.scale * (top - positions[2 * buyer + 1])];
   }
 
   shows(x, y) {
     return x >= 0 && x <= this.outerWidth && y >= 0 && y <= this.baseline;
+  }
+
+  // The nearest buyer, if her circle is within `slack` pixels.
+  buyerAt(x, y, slack) {
+    let [nearest, least] = [null, this.holderRadius + slack];
+    this.points.forEach(([px, py], buyer) => {
+      const distance = Math.hypot(px - x, py - y);
+      if (distance <= least) [nearest, least] = [buyer, distance];
+    });
+    return nearest;
   }
 
   toMetres(x, y) {

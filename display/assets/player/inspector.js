@@ -8,7 +8,7 @@ import { beatenBy, explainSeller, score, usesScores } from "./explain_seller.js"
 import { channelSeries } from "./figures.js";
 import { MOST_SLICES, channelIcon, colourOf } from "./glyphs.js";
 import { ACCEPTED, CHANGES, DECLINED, PROPOSALS, REJECTED } from "./history.js";
-import { amount, listed } from "./words.js";
+import { amount, listed, tied } from "./words.js";
 
 const MOST_ROWS = 12;
 const SCORE_NOTE = "Score = offer ÷ (neighbours + 1). A seller takes the best score, drops its neighbours, and repeats.";
@@ -16,7 +16,7 @@ const SCORE_NOTE = "Score = offer ÷ (neighbours + 1). A seller takes the best s
 export class Inspector {
   constructor(onClose, onSeek) {
     this.onSeek = onSeek;
-    this.title = html("h3");
+    this.title = html("h3", { "data-focus": "" });
     this.body = html("div");
     this.course = html("div");
     const close = button({ class: "sm-close", "aria-label": "Close", title: "Close (Esc)" }, onClose, "×");
@@ -81,11 +81,21 @@ function buyerDetails(history, view) {
   return [
     witness && witnessDetails(history, witness),
     decision,
+    view.phase !== PROPOSALS && deficitNote(history, buyer, round),
     table(["Channel", "Worth alone", history.pricesFall ? "Price" : "Offer", "Answer"], rows),
     all.length > MOST_ROWS && footnote(`and ${all.length - MOST_ROWS} more channels`),
     !history.additive[buyer] && options.length > 0 && table(["Best bundles", "Worth", "Cost", "Gain"], bundleRows),
     history.channelsOf(buyer, round, REJECTED).some((channel) => usesScores(history, channel, round)) && footnote(SCORE_NOTE),
   ];
+}
+
+function deficitNote(history, buyer, round) {
+  const held = history.channelsOf(buyer, round, ...history.holding(round));
+  const [value, cost] = [history.value(buyer, held), history.cost(buyer, held, round)];
+  if (value >= cost || tied(value, cost)) return null;
+  const part = history.channelsOf(buyer, round, REJECTED).length > 0 ? "The part of her bundle that is accepted" : "What she holds";
+  const provisional = round < history.rounds || history.unfinished ? " Nobody pays until the market stops." : "";
+  return footnote(`${part} is worth ${amount(value)} and costs ${amount(cost)}, so her utility is below 0.${provisional}`);
 }
 
 function witnessDetails(history, witness) {

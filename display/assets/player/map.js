@@ -3,28 +3,27 @@
 import { annotations } from "./annotations.js";
 import { fill, html, range, svg } from "./dom.js";
 import { Frame } from "./frame.js";
+import { Gestures } from "./gestures.js";
 import { ANY_CHANNEL, MOST_SLICES, arrowDown, arrowUp, colourOf, cross, dash, diamond, disc, line, slice, tick } from "./glyphs.js";
 import { PROPOSALS, REJECTED } from "./history.js";
 import { Marks, fillsOfStates } from "./marks.js";
 import { Zoom } from "./zoom.js";
 
 const MOST_CONFLICT_LINES = 30000;
-const DRAG_THRESHOLD = 5;
 
 export class MarketMap {
   constructor({ onSelect, onMove, onResize }) {
     Object.assign(this, { onSelect, onMove });
     this.layers = Object.fromEntries(
-      ["ranges", "ground", "marks", "notes"].map((name) => [name, svg("svg", { class: `sm-layer sm-${name}` })]),
+      ["ranges", "ground", "marks", "notes"].map((name) => [name, svg("svg", { class: `sm-layer sm-${name}`, "aria-hidden": "true" })]),
     );
-    this.element = html("div", { class: "sm-map", role: "group", "aria-label": "Map of the buyers" }, Object.values(this.layers));
-    this.element.addEventListener("pointerdown", (event) => this.press(event));
+    this.element = html("div", { class: "sm-map", role: "img", "aria-label": "Map of the buyers" }, Object.values(this.layers));
+    new Gestures(this);
     const reframe = () => {
       this.history = null;
       onResize();
     };
     this.zoom = new Zoom(this.element, reframe);
-    this.element.append(this.zoom.buttons);
     this.observer = new ResizeObserver(reframe);
     this.observer.observe(this.element);
   }
@@ -34,11 +33,11 @@ export class MarketMap {
       const extent = String([history.title, history.bounds]);
       if (extent !== this.extent) this.zoom.reset();
       Object.assign(this, { history, extent, channel: view.channel });
-      this.zoom.buttons.style.display = history.few ? "none" : "";
       const fontSize = parseFloat(getComputedStyle(this.element).fontSize);
       this.frame = new Frame(history, this.element.clientWidth, this.element.clientHeight, fontSize, this.zoom);
       this.drawGround();
     }
+    this.chosen = view.buyer;
     const marks = new Marks(this.frame);
     if (view.channel === null) this.markHoldings(marks, view);
     else this.markChannel(marks, view);
@@ -60,7 +59,7 @@ export class MarketMap {
     const remarks = [
       !history.geographic && "Positions have no meaning here",
       history.unplaced?.length > 0 && `The ${history.unplaced.length} in the bottom row have no position`,
-      conflicts === null && "Too many conflicts to draw: click a buyer",
+      conflicts === null && "Too many conflicts to draw: choose a buyer",
     ];
     fill(
       this.layers.ground,
@@ -70,7 +69,8 @@ export class MarketMap {
       history.geographic && frame.scaleBar(),
       svg("text", { class: "sm-remark", x: "99%", y: frame.baseline }, remarks.filter(Boolean).join(". ")),
     );
-    this.element.classList.toggle("sm-movable", Boolean(this.onMove && history.movable));
+    this.movable = Boolean(this.onMove && history.movable);
+    this.element.classList.toggle("sm-movable", this.movable);
   }
 
   conflictLines() {
@@ -132,39 +132,5 @@ export class MarketMap {
     const holders = shown ? history.buyersOf(channel, round, ...history.holding(round)) : [];
     const d = holders.map((buyer) => disc(...frame.points[buyer], history.ranges[channel] * frame.scale)).join("");
     fill(this.layers.ranges, shown && svg("path", { class: "sm-range", d, style: `color: ${colourOf(channel)}` }));
-  }
-
-  // A press is a click until the pointer has moved; then it drags a buyer, or else the map.
-  press(start) {
-    if (start.button !== 0 || start.target.closest("button")) return;
-    const circle = start.target.closest("[data-buyer]");
-    const buyer = circle && Number(circle.dataset.buyer);
-    const carries = circle && this.element.classList.contains("sm-movable");
-    const [box, gesture] = [this.element.getBoundingClientRect(), new AbortController()];
-    const pointOf = (event) => [event.clientX - box.left, event.clientY - box.top];
-    const ghost = svg("circle", { class: "sm-ghost", r: this.frame.radius });
-    const listen = (name, handler) => window.addEventListener(name, handler, { signal: gesture.signal });
-    const finish = () => {
-      gesture.abort();
-      ghost.remove();
-    };
-    let [dragged, last] = [false, start];
-    listen("pointermove", (event) => {
-      dragged ||= Math.hypot(event.clientX - start.clientX, event.clientY - start.clientY) > DRAG_THRESHOLD;
-      if (!dragged) return;
-      if (carries) {
-        pointOf(event).forEach((value, axis) => ghost.setAttribute(axis ? "cy" : "cx", value));
-        this.layers.ground.append(ghost);
-      } else {
-        this.zoom.shift((event.clientX - last.clientX) / box.width, (event.clientY - last.clientY) / box.height);
-      }
-      last = event;
-    });
-    listen("pointerup", (event) => {
-      finish();
-      if (!dragged) this.onSelect(buyer);
-      else if (carries) this.onMove(buyer, ...this.frame.toMetres(...pointOf(event)));
-    });
-    listen("pointercancel", finish);
   }
 }

@@ -39,9 +39,10 @@ export class Sellers {
     fill(this.element, this.all, this.cards);
   }
 
-  // The right edge of a seller's card, relative to `origin`; null if it is scrolled out of sight.
+  // Where the edge of the map is nearest to a seller's card; null if that is scrolled out of sight.
   anchor(channel, origin) {
     const [card, column, map] = [this.cards[channel], this.element, origin].map((node) => node.getBoundingClientRect());
+    if (column.top >= map.bottom) return card.left < column.right && card.right > column.left ? [(card.left + card.right) / 2 - map.left, map.height] : null;
     const middle = (card.top + card.bottom) / 2;
     return middle > column.top && middle < column.bottom ? [0, middle - map.top] : null;
   }

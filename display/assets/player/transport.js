@@ -1,6 +1,7 @@
 // The buttons, the scrubber and the keys that drive the clock.
 
 import { SPEEDS, positionOf } from "./clock.js";
+import { release } from "./focus.js";
 import { button, fill, html, svg } from "./dom.js";
 
 const SHAPES = {
@@ -15,15 +16,17 @@ const SHAPES = {
 const picture = (name) => svg("svg", { viewBox: "0 0 24 24", "aria-hidden": "true" }, svg("path", { d: SHAPES[name] }));
 
 export class Transport {
-  constructor(clock) {
-    this.clock = clock;
+  // In a game that waits for a move, Play calls `onAdvance`.
+  constructor(clock, onAdvance) {
+    Object.assign(this, { clock, waits: false });
+    const play = () => (this.waits ? onAdvance() : clock.toggle());
     const reset = () => clock.seek(clock.first);
     const [back, forward, end] = [() => clock.step(-1), () => clock.step(1), () => clock.seek(clock.last)];
     const [slower, faster] = [-1, 1].map((change) => () => clock.setSpeed(clock.speed + change));
-    this.keys = { " ": () => clock.toggle(), ArrowLeft: back, ArrowRight: forward, Home: reset, End: end, "-": slower, "+": faster, "=": faster };
+    this.keys = { " ": play, ArrowLeft: back, ArrowRight: forward, Home: reset, End: end, "-": slower, "+": faster, "=": faster };
 
     const control = (shape, name, key, action) => button({ "aria-label": name, title: `${name} (${key})` }, action, picture(shape));
-    this.play = button({ class: "sm-primary sm-play", title: "Play or pause (space)" }, () => clock.toggle());
+    this.play = button({ class: "sm-primary sm-play", title: "Play or pause (space)" }, play);
     this.scrubber = html("input", {
       type: "range",
       min: 1,
@@ -32,7 +35,7 @@ export class Transport {
     });
     const onchange = ({ target }) => {
       clock.setSpeed(target.selectedIndex);
-      target.blur();
+      release(target);
     };
     this.speed = html("select", { "aria-label": "Speed", title: "Speed (+ and −)", onchange }, SPEEDS.map(({ name }) => html("option", {}, name)));
     this.element = html(
@@ -48,12 +51,13 @@ export class Transport {
     );
   }
 
-  draw() {
+  draw(unfinished) {
     const { clock } = this;
+    this.waits = unfinished && clock.position === clock.last;
     const label = clock.playing ? "Pause" : "Play";
     // Replacing what is under the pointer in every frame would swallow the click.
     if (this.play.textContent !== label) fill(this.play, picture(label), label);
-    this.play.disabled = clock.first === clock.last;
+    this.play.disabled = clock.first === clock.last && !this.waits;
     this.scrubber.max = Math.floor(clock.last / 3) + 1;
     this.scrubber.value = clock.round;
     if (this.shownSpeed !== clock.speed) this.speed.selectedIndex = this.shownSpeed = clock.speed;

@@ -25,7 +25,7 @@ export function verdictCard(history, onSelect, remedy) {
     { class: `sm-card sm-verdict ${stable ? "sm-good" : "sm-bad"}` },
     html("h3", {}, stable ? "✓ Stable" : "◆ Not stable"),
     !history.converged && html("p", {}, html("b", {}, "Not converged: "), "the run was stopped, so this outcome is provisional."),
-    html("p", {}, finding),
+    html("p", { class: "sm-finding" }, finding),
     violations.slice(0, 2).map((violation) => html("p", {}, `Also, ${violation}.`)),
     html("div", { class: "sm-chips" }, chips, witnesses.length > MOST_CHIPS && chooser("Others…", witnesses.map(({ buyer }) => buyer), select)),
     !stable && remedy && remedy.name !== history.mechanism && button({ class: "sm-primary" }, remedy.open, `Try this market under ${remedy.name}`),
@@ -44,7 +44,7 @@ export function introCard(history, round, onSelect, movable) {
       ". ",
       history.stageIn(round).story,
     ),
-    html("p", { class: "sm-footnote" }, `Click a buyer or a seller to ask why.${movable ? " Drag a buyer to move her." : ""}`),
+    html("p", { class: "sm-footnote" }, `Choose a buyer or a seller to ask why.${movable ? " Drag a buyer to move her." : ""}`),
     history.buyers.length > 0 && chooser("Find a buyer…", history.buyers, (name) => onSelect(history.buyers.indexOf(name))),
   );
 }

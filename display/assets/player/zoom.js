@@ -1,14 +1,14 @@
-// Zooming and panning the map: the wheel, two buttons, and dragging the background.
+// Zooming and panning the map: by the wheel and two buttons, and for the gestures.
 
-import { button, html } from "./dom.js";
+import { button } from "./dom.js";
 
 const MOST = 200;
 
 export class Zoom {
   constructor(map, onChange) {
-    Object.assign(this, { factor: 1, x: 0, y: 0, onChange });
+    Object.assign(this, { map, factor: 1, x: 0, y: 0, onChange });
     const control = (name, sign, by) => button({ "aria-label": name, title: name }, () => this.magnify(by, 0.5, 0.5), sign);
-    this.buttons = html("div", { class: "sm-zoom" }, control("Zoom in", "+", 2), control("Zoom out", "−", 0.5));
+    this.buttons = [control("Zoom in", "+", 2), control("Zoom out", "−", 0.5)];
     const wheel = (event) => {
       // A page that scrolls keeps its wheel, unless Ctrl is held or the map is already zoomed.
       const page = map.closest(".sm-root");
@@ -23,6 +23,7 @@ export class Zoom {
 
   reset() {
     Object.assign(this, { factor: 1, x: 0, y: 0 });
+    this.map.classList.remove("sm-zoomed");
   }
 
   // The point at (x, y), in fractions of the map, stays where it is.
@@ -35,6 +36,7 @@ export class Zoom {
   shift(x, y) {
     const within = (offset) => Math.min(Math.max(offset, 1 - this.factor), 0);
     Object.assign(this, { x: within(this.x + x), y: within(this.y + y) });
+    this.map.classList.toggle("sm-zoomed", this.factor > 1);
     cancelAnimationFrame(this.pending);
     this.pending = requestAnimationFrame(this.onChange);
   }

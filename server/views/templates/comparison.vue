@@ -1,5 +1,5 @@
 <template>
-  <section class="sm-card sm-comparison">
+  <section class="sm-card sm-comparison" tabindex="0" aria-label="Table of results">
     <table class="sm-table">
       <thead>
         <tr><th v-for="title in header">{{ title }}</th></tr>
@@ -10,7 +10,7 @@
         </tr>
       </tbody>
     </table>
-    <p v-if="activity" role="status"><progress></progress> {{ activity }}</p>
+    <p v-if="activity" role="status"><progress aria-label="Progress"></progress> {{ activity }}</p>
     <p v-for="note in notes" class="sm-footnote">{{ note }}</p>
   </section>
 </template>

@@ -1,7 +1,7 @@
 <template>
   <div class="sm-sidebar sm-editor">
     <section class="sm-card">
-      <h3>Reserves <small>by channel</small></h3>
+      <h2>Reserves <small>by channel</small></h2>
       <div class="sm-cells">
         <label v-for="(name, index) in market.channels" :key="index">
           <small>{{ name }}</small>
@@ -10,12 +10,12 @@
       </div>
     </section>
     <section class="sm-card">
-      <h3>
+      <h2>
         Conflicts on
         <select v-model="channel" aria-label="Conflicts on channel">
           <option v-for="(name, index) in market.channels" :value="index">{{ name }}</option>
         </select>
-      </h3>
+      </h2>
       <div class="sm-pairs">
         <label v-for="[one, other] in pairs" :key="`${shownChannel} ${one} ${other}`">
           <input type="checkbox" :checked="market.rivals[shownChannel][one].includes(other)" @change="edit(['conflict', shownChannel, one, other, Number($event.target.checked)])" />
@@ -24,12 +24,12 @@
       </div>
     </section>
     <section v-if="market.buyers.length" class="sm-card">
-      <h3>
+      <h2>
         Values of
         <select v-model="buyer" aria-label="Values of buyer">
           <option v-for="(name, index) in market.buyers" :value="index">{{ name }}</option>
         </select>
-      </h3>
+      </h2>
       <small>What each bundle of channels is worth to her</small>
       <div class="sm-cells">
         <label v-for="([bundle, value], index) in market.bids[shownBuyer]" :key="`${shownBuyer} ${index}`">

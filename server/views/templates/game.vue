@@ -4,14 +4,14 @@
     <template v-if="game.ending">
       <h3>The market has stopped</h3>
       <table class="sm-table sm-ending">
-        <tr><th></th><th>You</th><th>Automatic buyer</th></tr>
+        <tr><td></td><th>You</th><th>Automatic buyer</th></tr>
         <tr v-for="row in game.ending.rows"><td v-for="cell in row">{{ cell }}</td></tr>
       </table>
-      <p><b>{{ game.ending.verdict }}</b></p>
+      <p data-focus><b>{{ game.ending.verdict }}</b></p>
       <p class="sm-footnote">In your seat in the same market, she always asks for the bundle that gains most: the straightforward strategy.</p>
     </template>
     <template v-else>
-      <p>Round {{ game.round }}: tick the channels to ask for.</p>
+      <p data-focus aria-live="polite">Round {{ game.round }}: tick the channels to ask for.</p>
       <table class="sm-table">
         <tr><th>Channel</th><th>Worth alone</th><th>Offer</th><th>Last round</th></tr>
         <tr v-for="channel in game.channels" :key="channel.name">
@@ -23,7 +23,7 @@
       </table>
       <p class="sm-pick">Worth {{ amount(worth) }} − cost {{ amount(cost(picked)) }} = <b>gain {{ amount(worth - cost(picked)) }}</b></p>
       <div class="sm-row">
-        <button type="button" class="sm-primary" @click="offer([picked, 1])">{{ picked.length ? "Ask for these" : "Ask for nothing" }}</button>
+        <button type="button" :class="{ 'sm-primary': picked.length }" @click="advance">{{ picked.length ? "Ask for these" : "Ask for nothing" }}</button>
         <button type="button" @click="offer([picked, 10])">…for 10 rounds</button>
       </div>
       <table v-if="!game.additive" class="sm-table">
@@ -49,7 +49,11 @@ module.exports = {
   data: () => ({ picked: [], amount: String }),
   async created() {
     this.picked = [...this.game.proposal];
+    addEventListener("sm-advance", this.advance);
     this.amount = (await import(`${location.origin}/static/assets/player/words.js`)).amount;
+  },
+  beforeDestroy() {
+    removeEventListener("sm-advance", this.advance);
   },
   watch: {
     game() {
@@ -67,6 +71,9 @@ module.exports = {
     },
   },
   methods: {
+    advance() {
+      this.offer([this.picked, 1]);
+    },
     cost(names) {
       return this.game.channels.reduce((total, { name, payment }) => total + (names.includes(name) ? payment : 0), 0);
     },

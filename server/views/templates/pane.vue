@@ -1,12 +1,14 @@
 <template>
   <section class="sm-pane">
-    <header>
-      <h2 v-if="title">{{ title }}</h2>
-      <select :aria-label="`Mechanism ${side}`" :value="mechanism" @change="choose($event.target.value)">
-        <option v-for="(_, name) in mechanisms" :key="name" :value="name">{{ name }}</option>
-      </select>
-      <small v-if="!title">{{ mechanisms[mechanism] }}</small>
-    </header>
+    <div class="sm-pane-head">
+      <h2 :class="{ 'sm-unseen': !title }">{{ title || `On the ${side}` }}</h2>
+      <template v-if="mechanisms">
+        <select :aria-label="title ? `Mechanism ${side}` : `Mechanism on the ${side}`" @change="choose($event.target.value)">
+          <option v-for="one in mechanisms" :key="one.value" :value="one.value" :title="one.meaning" :disabled="one.disabled" :selected="one.value === mechanism">{{ one.label }}</option>
+        </select>
+        <small>{{ mechanisms.find((one) => one.value === mechanism).meaning }}</small>
+      </template>
+    </div>
     <p v-if="!recording" class="sm-absence">{{ absence }}</p>
     <div ref="still" :style="{ display: recording ? '' : 'none' }"></div>
   </section>
@@ -17,7 +19,7 @@ module.exports = {
   async mounted() {
     const { Still } = await import(`${location.origin}/static/assets/player/still.js`);
     if (this.gone) return;
-    this.still = new Still(this.$refs.still);
+    this.still = new Still(this.$refs.still, this.side, this.seating ? (name) => this.sit(name) : null);
     this.load();
   },
   beforeDestroy() {

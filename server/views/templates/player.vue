@@ -9,7 +9,8 @@ module.exports = {
     if (this.gone) return;
     const onMove = this.movable ? (...move) => this.move(move) : null;
     const remedy = this.remedy ? { name: this.remedy, open: () => this.mend() } : null;
-    this.player = new Player(this.$el, { onMove, remedy });
+    const onAdvance = () => dispatchEvent(new Event("sm-advance"));
+    this.player = new Player(this.$el, { onMove, remedy, onAdvance, onArrive: () => this.arrive(), linked: this.linked });
     this.load();
   },
   beforeDestroy() {
@@ -17,9 +18,9 @@ module.exports = {
     this.player?.destroy();
   },
   computed: {
-    // One watcher for both, so that a new run and its cue load together.
+    // One watcher for all, so that a new run and its cue load together.
     showing() {
-      return [this.recording, this.cue];
+      return [this.recording, this.cue, this.before];
     },
   },
   watch: {
@@ -29,7 +30,7 @@ module.exports = {
   },
   methods: {
     load() {
-      if (this.recording) this.player?.load(this.recording, this.cue);
+      if (this.recording) this.player?.load(this.recording, this.cue, this.before);
     },
   },
 };

@@ -1,23 +1,26 @@
 <template>
   <section class="sm-card">
+    <h2 class="sm-unseen">Settings</h2>
     <div class="sm-fields">
-      <label v-for="field in fields" :key="field.key" :class="{ 'sm-full': field.wide }" :title="field.help">
-        <small>{{ field.label }}</small>
-        <select v-if="field.choices" :aria-label="field.label" @change="commit(field, $event)">
-          <option v-for="choice in field.choices" :key="choice" :value="choice" :selected="choice === field.value">{{ choice }}</option>
-        </select>
+      <div v-for="field in fields" :key="field.key" :class="{ 'sm-full': field.choices }" :title="field.help">
+        <label :for="`sm-${field.key}`"><small>{{ field.label }}</small></label>
+        <template v-if="field.choices">
+          <select :id="`sm-${field.key}`" :aria-describedby="`sm-${field.key}-meaning`" @change="commit(field, $event)">
+            <option v-for="choice in field.choices" :key="choice.value" :value="choice.value" :title="choice.meaning" :disabled="choice.disabled" :selected="choice.value === field.value">{{ choice.label }}</option>
+          </select>
+          <p :id="`sm-${field.key}-meaning`" class="sm-meaning">{{ meaning(field) }}</p>
+        </template>
         <input
           v-else
-          :aria-label="field.label"
+          :id="`sm-${field.key}`"
           :value="field.key in drafts ? drafts[field.key] : field.value"
           :placeholder="field.placeholder"
           inputmode="decimal"
-          @input="$set(drafts, field.key, $event.target.value)"
+          @input="committed = null; $set(drafts, field.key, $event.target.value)"
           @change="commit(field, $event)"
-          @keydown.enter="$event.target.blur()"
         />
-      </label>
-      <button type="button" @click="new_seed(); $event.detail && $event.target.blur()">New seed</button>
+      </div>
+      <button type="button" @click="new_seed()">New seed</button>
     </div>
     <button v-if="edits" type="button" @click="undo_edits()">Undo {{ edits }} {{ edits === 1 ? "change" : "changes" }}</button>
     <p v-for="note in notes" class="sm-footnote">{{ note }}</p>
@@ -27,17 +30,19 @@
 <script>
 module.exports = {
   // What is being typed must survive the answer to an earlier change.
-  data: () => ({ drafts: {} }),
+  data: () => ({ drafts: {}, committed: null }),
   watch: {
     fields() {
-      const typing = this.fields.find((field) => field.label === document.activeElement.getAttribute("aria-label"));
-      this.drafts = typing && typing.key in this.drafts ? { [typing.key]: this.drafts[typing.key] } : {};
+      const typing = this.fields.find((field) => `sm-${field.key}` === document.activeElement.id);
+      this.drafts = typing && typing.key in this.drafts && typing.key !== this.committed ? { [typing.key]: this.drafts[typing.key] } : {};
     },
   },
   methods: {
-    commit(field, { target }) {
-      if (field.choices) target.blur();
+    meaning: ({ choices, value }) => choices.find((choice) => choice.value === value)?.meaning,
+    async commit(field, { target }) {
       this.change([field.key, target.value]);
+      this.committed = field.key;
+      if (field.choices) (await import(`${location.origin}/static/assets/player/focus.js`)).release(target);
     },
   },
 };

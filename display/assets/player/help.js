@@ -1,0 +1,43 @@
+// The help sheet: the keys, the gestures and the terms.
+
+import { html, openSheet } from "./dom.js";
+
+const KEYS = {
+  Space: "Play or pause",
+  "← →": "A step back or forward: a phase at the slowest speed, else a round",
+  "Home, End": "The first round, or the last",
+  "+ −": "Faster or slower",
+  "1 to 9, 0": "One channel, or all",
+  "[ ]": "The previous or the next buyer",
+  Esc: "Close a card or a sheet",
+  "?": "This help",
+  Mouse: "Click a buyer to ask why, or drag her to move her. The wheel zooms, and dragging the background pans.",
+  Touch: "Tap a buyer to ask why; then you can drag her. Pinch to zoom, and drag to pan.",
+};
+const TERMS = {
+  Channel: "A band of radio spectrum. Its seller can sell it to many buyers at once, unless they conflict.",
+  Conflict: "Two buyers would jam each other on a channel, as when they are closer than its range.",
+  Bundle: "A set of channels. It may be worth more, or less, than its parts.",
+  Reserve: "The least that a seller takes.",
+  Step: "By how much a refused price moves.",
+  Utility: "What a buyer's channels are worth to her, less what she pays.",
+  Welfare: "What all channels are worth to those who hold them.",
+  Optimum: "The most welfare that any allocation gives.",
+  "Blocking buyer": "She could strike a better deal that its sellers would accept.",
+  Regret: "What that deal would gain her.",
+  Stable: "No buyer blocks, and nobody would rather leave the market.",
+  "Priced out": "She was rejected on a channel before, and no longer asks for it.",
+  Mechanism: "The rules that decide who gets what, and at which prices.",
+  Seed: "A number that draws the market and settles ties. The same seed gives the same run.",
+};
+
+export function openHelp(root) {
+  const list = (title, entries) =>
+    html("section", {}, html("h3", {}, title), html("dl", {}, Object.entries(entries).map(([term, meaning]) => [html("dt", {}, term), html("dd", {}, meaning)])));
+  openSheet(root, "Help", html("div", { class: "sm-help", tabindex: 0 }, list("Keys and gestures", KEYS), list("Terms", TERMS)));
+}
+
+export function helpOnQuestionMark(root) {
+  root.helpKey ??= (event) => event.key === "?" && !event.target.matches?.("input, dialog, dialog *") && openHelp(root);
+  addEventListener("keydown", root.helpKey);
+}
