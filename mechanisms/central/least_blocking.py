@@ -21,7 +21,7 @@ from ..machinery.stopping import NEVER, Deadline, OutOfTimeError
 
 _MOVES_PER_BUYER = 120_000
 _MOST_MOVES = 400_000_000
-_SHARE_FOR_WELFARE = 0.15
+_SHARE_FOR_WELFARE = 0.02
 
 
 def least_blocking(market: Market, rules: Rules, progress: Progress = no_progress) -> Outcome:

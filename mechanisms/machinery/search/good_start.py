@@ -15,7 +15,7 @@ from ..programs.welfare_program import WelfareProgram
 from ..progress import Progress
 from ..stopping import Deadline
 
-_RUNS = 4
+_RUNS = 6
 _LEAST_PATIENCE = 0.05
 # Bargaining and annealing both do badly where large bundles must tile exclusive channels.
 # An integer program does well there, if it is this small.
