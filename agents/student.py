@@ -17,3 +17,12 @@ class StudentBuyer(Buyer):
         if self.model.round <= len(self.picks):
             return self.picks[self.model.round - 1]
         return super().choose_bundle()
+
+
+class OrderedBuyer(Buyer):
+    """She asks for her `order` in every round. With none, she plays straightforwardly."""
+
+    order: Sequence[str] | None = None
+
+    def choose_bundle(self) -> Iterable[str]:
+        return super().choose_bundle() if self.order is None else self.order

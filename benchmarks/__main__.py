@@ -13,6 +13,7 @@ SUITES = (
     "stopping",
     "sweeps",
     "playback",
+    "tabs",
     "classroom",
     "stability",
     "bargaining",

@@ -1,59 +1,84 @@
-"""Thirty tabs on one server, each with a `paper` market of its own, and then closed."""
+"""From the close of a decision until 60 students have its result, also beside long solves."""
 
 import sys
+import tempfile
 import time
-
-import psutil
+from pathlib import Path
+from statistics import median
 
 from benchmarks.measuring import print_header, print_row
-from spectrum_market import run
-from tests.browser import NO_BROWSER, Tab, chromium, dashboard
+from tests.browser import NO_BROWSER, PHONE, Tab, chromium, classroom
+from tests.classroom_client import Client
 
-TABS = 30
+STUDENTS, IN_BROWSERS, DECISIONS = 60, 3, 10
+BUSY_TABS = (
+    "view=compare&buyers=150&time_limit=900",
+    "view=compare&seed=1&time_limit=900",
+    "buyers=800&step=0.2",
+)
+# Notes when each moment was first drawn.
+WATCH = """() => {
+  const main = document.querySelector("main");
+  window.drawn = {};
+  const note = () => requestAnimationFrame(() => (drawn[main.dataset.moment] ??= Date.now()));
+  new MutationObserver(note).observe(main, { attributes: true });
+}"""
+
+
+def waits(host: Client, clients: list[Client], phones: list[Tab]) -> list[float]:
+    host.after("start")
+    seconds = []
+    for _ in range(DECISIONS):
+        for client in clients:
+            client.until(lambda view: view["moment"] == host.view["moment"])
+            client.ask("order", channels=[len(seconds) % 3])
+        closed, by_the_wall = time.monotonic(), time.time()
+        moment = host.after("advance")["moment"]
+        for client in clients:
+            client.until(lambda view, moment=moment: view["moment"] == moment)
+        drawn = [
+            tab.page.wait_for_function("moment => drawn[moment]", arg=moment).json_value()
+            for tab in phones
+        ]
+        last = max(client.seen[moment] for client in clients)
+        seconds.append(max(last - closed, max(drawn) / 1000 - by_the_wall))
+    host.after("finish")
+    return seconds
 
 
 def main() -> None:
-    with chromium() as browser, dashboard() as server:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        chromium() as browser,
+        classroom(Path(folder, "room")) as server,
+    ):
         if browser is None:
             sys.exit(NO_BROWSER)
-
-        def megabytes() -> str:
-            return f"{psutil.Process(server.pid).memory_info().rss / 2**20:.0f}"
-
-        context = browser.new_context(viewport={"width": 1280, "height": 720})
-        Tab(context, server.url).page.close()
+        host = Client.host(server)
+        clients = [Client.joined(server, f"Student {k}") for k in range(STUDENTS - IN_BROWSERS)]
+        phones = [
+            Tab(browser.new_context(viewport=PHONE), server.url, "form") for _ in range(IN_BROWSERS)
+        ]
+        for number, tab in enumerate(phones):
+            tab.enter("Nickname", f"Phone {number}")
+            tab.page.evaluate(WATCH)
+        host.until(lambda view: len(view["players"]) == STUDENTS)
         print_header(
-            "class",
-            "right results",
-            "seconds until all have theirs",
-            "server MB: before",
-            "open",
-            "closed",
+            "process",
+            "dashboard tabs at work",
+            "seconds until all have the result: median",
+            "longest",
         )
-        for class_number in range(3):
-            before, tabs = megabytes(), [Tab(context, server.url) for _ in range(TABS)]
-            old_runs = [tab.player.get_attribute("data-run") for tab in tabs]
-            seeds = range(1 + class_number * TABS, 1 + (class_number + 1) * TABS)
-            boxes = [tab.page.get_by_label("Seed", exact=True).element_handle() for tab in tabs]
-            started = time.perf_counter()
-            for box, seed in zip(boxes, seeds, strict=True):
-                box.evaluate(
-                    "(box, seed) => { box.value = seed; box.dispatchEvent(new Event('change')) }",
-                    seed,
+        for queries in ((), BUSY_TABS):
+            for query in queries:
+                Tab(
+                    browser.new_context(),
+                    f"{server.url.removesuffix('join')}?{query}",
+                    "[role=status]",
                 )
-            for tab, old in zip(tabs, old_runs, strict=True):
-                tab.page.wait_for_selector(f".sm-player:not([data-run='{old}'])")
-            wait, right = time.perf_counter() - started, 0
-            for tab, seed in zip(tabs, seeds, strict=True):
-                shown, expected = tab.final_figures(), run("paper", seed=seed).metrics
-                right += not tab.faults and all(
-                    abs(shown[k] - expected[k]) < 0.0051 for k in expected
+            for process in ("matching", "bargaining"):
+                host.ask("set", process=process, seconds=0)
+                seconds = waits(host, clients, phones)
+                print_row(
+                    f"`{process}`", len(queries), f"{median(seconds):.2f}", f"{max(seconds):.2f}"
                 )
-            in_use = megabytes()
-            for tab in tabs:
-                tab.page.goto("about:blank")
-                tab.page.close()
-            time.sleep(10)
-            print_row(
-                class_number + 1, f"{right} of {TABS}", f"{wait:.1f}", before, in_use, megabytes()
-            )

@@ -7,18 +7,19 @@ a state, with a bit for asked and a bit for chosen, and the ticks by which the p
 import base64
 import json
 import zlib
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import PurePath
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..market.arrays import Flags
 from ..market.audit import Audit
 from ..market.limits import Limits
 from ..market.market import Market
 from ..market.outcome import METRICS
-from ..market.rounds import RoundRecord
+from ..market.rounds import RoundRecord, Stage
 from ..market.rules import Rules
 from .layout import drawing_positions, has_map
 from .regret import regret_by_round
@@ -60,10 +61,7 @@ def record_rounds(
         "regrets": _packed(regrets, "float64"),
         **{name: _packed(record.series[name] or [0], "float64") for name in _SERIES},
     }
-    stages = [
-        {**asdict(stage), "sellers_first": stage.sellers_first, "from": first}
-        for first, stage in record.stages
-    ]
+    stages = [_stage_facts(first, stage) for first, stage in record.stages]
     facts = {"playable": True, "rounds": rounds, "stages": stages, **extras}
     return _text(title, mechanism, audit, rules, facts, arrays)
 
@@ -97,6 +95,27 @@ def _slot_arrays(
     }
 
 
+def record_board(market: Market, stage: Stage | None, asked: Flags, chosen: Flags) -> str:
+    """One round as all may see it: who asks and who is chosen. It has no value and no price."""
+    slots = np.nonzero((asked | chosen).T)[::-1]
+    zeros = np.zeros(len(slots[0]))
+    arrays = {
+        **_slot_arrays(slots, zeros, zeros, zeros),
+        "states": _packed((_ASKED * asked + _CHOSEN * chosen)[slots], "uint8"),
+        "moves": _packed(zeros, "int8"),
+        "bidValues": _packed([], "float64"),
+    }
+    stages = [_stage_facts(1, stage)] if stage else []
+    facts = {"playable": True, "priceless": True, "rounds": 1, "stages": stages}
+    # The last digits of drawn numbers would help to work out the seed, and from it the values.
+    market = replace(market, positions=market.positions.round(1), ranges=market.ranges.round())
+    return _with_map(market, facts | {"stability": {"witnesses": []}}, arrays)
+
+
+def _stage_facts(first: int, stage: Stage) -> dict[str, Any]:
+    return {**asdict(stage), "sellers_first": stage.sellers_first, "from": first}
+
+
 def _text(
     title: str,
     mechanism: str,
@@ -106,17 +125,24 @@ def _text(
     arrays: dict[str, Any],
 ) -> str:
     market = audit.outcome.market
-    positions, bounds = drawing_positions(market)
-    ranges = [None if np.isnan(reach) else reach for reach in market.ranges.tolist()]
-    recording = {
-        "format": RECORDING_FORMAT,
-        **facts,
+    run = {
         "title": PurePath(title).name,  # a saved page should not tell where files lie
         "mechanism": mechanism,
         "converged": audit.outcome.converged,
         "stability": audit.in_full(),
         "step": rules.step,
         "sellerRule": rules.seller_rule,
+    }
+    return _with_map(market, facts | run, _bid_arrays(market) | arrays)
+
+
+def _with_map(market: Market, facts: dict[str, Any], arrays: dict[str, Any]) -> str:
+    """Adds only what is public in a market."""
+    positions, bounds = drawing_positions(market)
+    ranges = [None if np.isnan(reach) else reach for reach in market.ranges.tolist()]
+    recording = {
+        "format": RECORDING_FORMAT,
+        **facts,
         "buyers": market.buyers,
         "channels": market.channels,
         "owners": market.owners,
@@ -127,17 +153,20 @@ def _text(
         "geographic": has_map(market),
         "unplaced": np.flatnonzero(np.isnan(market.positions[:, 0])).tolist() * has_map(market),
         "movable": market.is_placed and any(reach is not None for reach in ranges),
-        "arrays": {"positions": _packed(positions, "float64"), **_market_arrays(market), **arrays},
+        "arrays": {
+            "positions": _packed(positions, "float64"),
+            "conflictStarts": _packed(market.interference.starts, "uint32"),
+            "neighbours": _packed(market.interference.neighbours, "uint16"),
+            **arrays,
+        },
     }
     text = json.dumps(recording)
     return f'{{"checksum": {zlib.crc32(text.encode())}, {text[1:]}'
 
 
-def _market_arrays(market: Market) -> dict[str, Any]:
-    valuations, interference = market.valuations, market.interference
+def _bid_arrays(market: Market) -> dict[str, Any]:
+    valuations = market.valuations
     return {
-        "conflictStarts": _packed(interference.starts, "uint32"),
-        "neighbours": _packed(interference.neighbours, "uint16"),
         "additive": _packed(valuations.additive, "uint8"),
         "bidStarts": _packed(valuations.bid_starts, "uint32"),
         "bidBundles": _packed(valuations.bid_bundles, "uint32"),

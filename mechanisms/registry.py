@@ -55,6 +55,10 @@ class Mechanism:
     def has_rounds(self) -> bool:
         return self.family is Family.ROUNDS
 
+    @property
+    def may_be_slow(self) -> bool:
+        return self.has_time_limit or self.family in (Family.CENTRAL, Family.OWN)
+
     def depends_on(self, key: str) -> bool:
         return "{" + key in self.rules
 

@@ -121,7 +121,7 @@ class SpectrumModel(OpenMarket):
             "ownSellers": [one.name for one in self.sellers if type(one) is not Seller],
         }
         record, audit = self.datacollector.record(), self.result().audit
-        return record_rounds(title, self.mechanism, audit, self.settings, record, **own, **extras)
+        return record_rounds(title, self.mechanism, audit, self.settings, record, **own | extras)
 
     def _have(self, side: str, action: str) -> None:
         with self._holding_the_market():

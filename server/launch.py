@@ -4,10 +4,11 @@ import errno
 import mimetypes
 import os
 import socket
+import sys
 import threading
 import warnings
 import webbrowser
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from importlib.resources import files
 from typing import Any
@@ -64,8 +65,23 @@ def _stay_offline(url: str) -> bytes:
     raise FileNotFoundError(url)
 
 
-def serve(listener: socket.socket, open_browser: bool, announce: Callable[[str], None]) -> None:
-    """Serve until interrupted."""
+def url_of(host: str, port: int) -> str:
+    return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
+
+
+def own_url(listener: socket.socket) -> str:
+    """For a browser on this machine."""
+    host, port = listener.getsockname()[:2]
+    return url_of({"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host), port)
+
+
+def serve(
+    listener: socket.socket,
+    page_to_open: str | None,
+    announce: Callable[[], None],
+    routes: Sequence[Any] = (),
+) -> None:
+    """Serve the dashboard, and any other `routes`, until interrupted."""
     import uvicorn
     from solara.server.starlette import app
 
@@ -73,12 +89,12 @@ def serve(listener: socket.socket, open_browser: bool, announce: Callable[[str],
 
     mimetypes.add_type("text/javascript", ".js")  # some Windows registries say text/plain
     warnings.filterwarnings("ignore", "Cookies with samesite=none")  # about embedding over HTTPS
+    os.environ["SPECTRUM_MARKET_SERVING"] = "1"
+    sys.setswitchinterval(0.001)  # each message sent waits this long for a thread that computes
+    app.router.routes[:0] = routes
     start_warm_up()
-    host, port = listener.getsockname()[:2]
-    reachable = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-    url = f"http://[{reachable}]:{port}/" if ":" in host else f"http://{reachable}:{port}/"
-    announce(url)
-    if open_browser:
-        threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
+    announce()
+    if page_to_open:
+        threading.Thread(target=webbrowser.open, args=[page_to_open], daemon=True).start()
     config = uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=2)
     uvicorn.Server(config).run(sockets=[listener])

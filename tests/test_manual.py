@@ -27,7 +27,7 @@ def check_commands(text, language, command):
     for line in text.replace("\\\n", " ").splitlines():
         if language == "sh" or line.startswith("$ "):
             program, *arguments = shlex.split(line.removeprefix("$ "), comments=True)
-            waits = "dashboard" in arguments or "--scheduler" in arguments
+            waits = not {"dashboard", "classroom", "--scheduler"}.isdisjoint(arguments)
             code, out, err = command(*arguments, *["--help"] * waits)
             assert (program, code) == ("spectrum-market", 0), f"{line}\n{err}"
             printed = " ".join((out + err).split())

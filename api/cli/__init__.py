@@ -12,6 +12,7 @@ from spectrum_market.mechanisms.user_code import users_traceback
 
 from . import (
     audit,
+    classroom,
     compare,
     dashboard,
     export,
@@ -34,6 +35,7 @@ app = typer.Typer(
 )
 app.command("run")(run.run)
 app.command("dashboard")(dashboard.dashboard)
+app.command("classroom")(classroom.classroom)
 app.command("compare")(compare.compare)
 app.command("audit")(audit.audit)
 app.command("sweep")(sweep.sweep)

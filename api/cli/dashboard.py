@@ -1,6 +1,7 @@
 """`spectrum-market dashboard`."""
 
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -11,35 +12,37 @@ from spectrum_market.market.errors import located
 from .own_code import MECHANISM_HELP, open_mechanisms
 from .scenario_arguments import ScenarioArguments, takes_scenario
 
+PortOption = Annotated[int, typer.Option("--port", min=0, max=65535, help="0 picks a free port.")]
+HostOption = Annotated[
+    str, typer.Option("--host", help="0.0.0.0 lets in anyone who can reach this machine.")
+]
+OpenOption = Annotated[bool, typer.Option("--open/--no-open", help="Open a browser.")]
+LessonsOption = Annotated[
+    list[Path] | None,
+    typer.Option("--lesson", metavar="FILE", help="Add a lesson of your own; may be repeated."),
+]
+
 
 @takes_scenario(default="paper")
 def dashboard(
     asked: ScenarioArguments,
-    port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free port.")] = 8765,
-    host: Annotated[
-        str, typer.Option(help="0.0.0.0 lets in anyone who can reach this machine.")
-    ] = "127.0.0.1",
-    open_browser: Annotated[bool, typer.Option("--open/--no-open", help="Open a browser.")] = True,
-    lessons: Annotated[
-        list[Path] | None,
-        typer.Option("--lesson", metavar="FILE", help="Add a lesson of your own; may be repeated."),
-    ] = None,
+    port: PortOption = 8765,
+    host: HostOption = "127.0.0.1",
+    open_browser: OpenOption = True,
+    lessons: LessonsOption = None,
     mechanism: Annotated[
         list[str] | None,
         typer.Option(metavar="A,B", help=f"Open on the first, and offer all: {MECHANISM_HELP}"),
     ] = None,
 ) -> None:
     """Watch a market converge in the browser. It needs no internet."""
-    from spectrum_market.server.launch import configure_solara, listen, serve
+    from spectrum_market.server.launch import configure_solara, listen, own_url, serve
 
     with listen(host, port) as listener:
         scenario = asked.open()
         configure_solara()
-        from spectrum_market.scenarios.files import read_file
         from spectrum_market.server.state.catalogue import CATALOGUE
         from spectrum_market.server.state.link import Link
-        from spectrum_market.server.teaching.lesson import prepare_lesson
-        from spectrum_market.server.teaching.lesson_file import read_lesson
 
         if asked.source in CATALOGUE.scenarios and asked.sites is None:
             CATALOGUE.start = Link(asked.source, tuple(asked.overrides().items()))
@@ -49,15 +52,22 @@ def dashboard(
         if chosen := open_mechanisms(mechanism or []):
             CATALOGUE.mechanisms |= {one.name: one for one in chosen}
             CATALOGUE.first_mechanism = chosen[0].name
-        for path in lessons or []:
-            with located(path):
-                file = read_file(path)
-            CATALOGUE.lessons[path.name] = read_lesson(file)
-            prepare_lesson(CATALOGUE.lessons[path.name], lambda *_: None)  # fail before the class
+        add_lessons(lessons)
         CATALOGUE.open(CATALOGUE.start)  # refuse an oversized market here, where it was asked for
         with suppress(KeyboardInterrupt):
-            serve(listener, open_browser, _announce)
+            url = own_url(listener)
+            announce = partial(print, f"The dashboard is at {url} (Ctrl-C stops it)", flush=True)
+            serve(listener, url if open_browser else None, announce)
 
 
-def _announce(url: str) -> None:
-    print(f"The dashboard is at {url} (Ctrl-C stops it)", flush=True)
+def add_lessons(paths: list[Path] | None) -> None:
+    from spectrum_market.scenarios.files import read_file
+    from spectrum_market.server.state.catalogue import CATALOGUE
+    from spectrum_market.server.teaching.lesson import prepare_lesson
+    from spectrum_market.server.teaching.lesson_file import read_lesson
+
+    for path in paths or []:
+        with located(path):
+            file = read_file(path)
+        CATALOGUE.lessons[path.name] = read_lesson(file)
+        prepare_lesson(CATALOGUE.lessons[path.name], lambda *_: None)  # fail before the class

@@ -84,6 +84,11 @@ class OrderBook(ABC):
         """The stage of the round that is beginning."""
         return self.stage
 
+    @property
+    def is_settling(self) -> bool:
+        """Whether the holdings are final, so that the rounds to come can only move prices."""
+        return False
+
     def begin_round(self) -> None:
         self.round += 1
         self.stage = self.next_stage()

@@ -94,6 +94,10 @@ class Book(OrderBook):
             self._step = settling_move(self.round - 1 - self._stage_began, self.rules.patience)
         return self._following
 
+    @property
+    def is_settling(self) -> bool:
+        return self._following == SETTLING
+
     def best_bundles(self) -> Flags:
         if self.stage.holdings_fixed:
             return turns.challenges(self._terms, self._state)

@@ -29,7 +29,7 @@ class Spellings:
     def meet(self, name: str, place: str = "") -> None:
         if name in self._places:
             return
-        self._places[name], alike = place, self._alike[_skeleton(name)]
+        self._places[name], alike = place, self._alike[skeleton(name)]
         if alike:
             pair = f"{self._described(alike[0])} and {self._described(name)}"
             self._doubts[alike[0], name] = (
@@ -39,7 +39,7 @@ class Spellings:
 
     def meant_by(self, name: str, place: str = "") -> str | None:
         """The one known id that looks like this unknown one."""
-        alike = self._alike.get(_skeleton(name), [])
+        alike = self._alike.get(skeleton(name), [])
         if len(alike) != 1:
             return None
         doubt = f"{_at(name, place)} was taken for the {self.kind} {self._described(alike[0])}"
@@ -54,7 +54,7 @@ def _at(name: str, place: str) -> str:
     return f"{name!r} ({place})" if place else repr(name)
 
 
-def _skeleton(name: str) -> str:
+def skeleton(name: str) -> str:
     """A mark between digits or a sign stays, since 1.1 is not 11, and A+ is not A."""
     if name.isascii() and name.isalnum():
         return name.lower()

@@ -1,6 +1,8 @@
 """Two mechanisms side by side on one market, above the table of all of them."""
 
 import sys
+from collections.abc import Generator
+from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -9,11 +11,13 @@ import solara
 
 from ...experiments.comparison import Entry, compare_mechanisms
 from ...experiments.comparison_table import HEADER, left_out, table_cells, table_notes
-from ...mechanisms.registry import DEFAULT_MECHANISM, Family
+from ...market.market import Market
+from ...mechanisms.registry import DEFAULT_MECHANISM, Family, Mechanism
 from ...scenarios.scenario import Scenario
 from ..state.tab import Tab
 from ..work.background import Report, use_job
 from ..work.simulation import still_run
+from ..work.turns import solver_slot
 from ..work.warm_up import await_warm_up
 from .form_words import NOT_FOR_THIS_MARKET, in_form_words, mechanism_menu, title_of
 from .settings_panel import SettingsPanel
@@ -38,12 +42,12 @@ def CompareView(tab: Tab) -> None:
         comparison = Comparison(catalogue.open(link), ())
         report.publish(comparison)
         scenario = comparison.scenario
-        for entry in compare_mechanisms(
-            scenario.market, scenario.settings, order, report, named=False
-        ):
-            print(entry.traceback, end="", file=sys.stderr, flush=True)
-            comparison = replace(comparison, entries=(*comparison.entries, entry))
-            report.publish(comparison)
+        market, rules = scenario.market, scenario.settings
+        with closing(_in_their_slots(order, market, report)) as mechanisms:
+            for entry in compare_mechanisms(market, rules, mechanisms, report, named=False):
+                print(entry.traceback, end="", file=sys.stderr, flush=True)
+                comparison = replace(comparison, entries=(*comparison.entries, entry))
+                report.publish(comparison)
         return comparison
 
     job = use_job(work, [link.market_only, catalogue])
@@ -67,6 +71,14 @@ def CompareView(tab: Tab) -> None:
             )
         with Box("sm-sidebar"):
             SettingsPanel(tab, order)
+
+
+def _in_their_slots(
+    mechanisms: list[Mechanism], market: Market, report: Report
+) -> Generator[Mechanism, None, None]:
+    for mechanism in mechanisms:
+        with solver_slot(mechanism, market, report):
+            yield mechanism
 
 
 def _named(tab: Tab, name: str) -> str:

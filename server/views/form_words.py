@@ -22,6 +22,7 @@ CONTROLS = {
 SCENARIO_TITLES = {
     "paper": "The paper's market",
     "paper-capped": "The paper's, small bundles",
+    "classroom": "A market for a class",
     "toy": "The toy example",
     "stranded": "The stranded buyer",
     "no-stable-outcome": "No stable outcome",

@@ -13,6 +13,7 @@ import solara
 from ...market.compiled import on_compile
 from ...market.errors import InputError
 from ...mechanisms.user_code import cause_of, users_traceback
+from .turns import TURNS
 
 Value = TypeVar("Value")
 
@@ -40,6 +41,7 @@ class Report:
 
     def __call__(self, activity: str, share: float | None = None) -> None:
         """Say what is going on. This raises once the work is abandoned, so call it often."""
+        TURNS.take()
         if self._abandoned:
             raise _Abandoned
         if time.monotonic() - self._last_report > _SECONDS_BETWEEN_REPORTS:
@@ -65,6 +67,8 @@ class Report:
             pass
         except Exception as error:
             self._update(problem=problem_of(error), activity="")
+        finally:
+            TURNS.give_up()
 
 
 def _say_compiling() -> None:

@@ -1,7 +1,5 @@
 """Running a mechanism for a tab or a saved page, and recording it for the player."""
 
-import threading
-import time
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -15,10 +13,7 @@ from ...mechanisms.running import run_mechanism
 from ...model.spectrum_model import SpectrumModel
 from ...scenarios.scenario import Scenario
 from ..state.limits import MAX_AGENT_ROUNDS, MAX_PAIR_ROUNDS, MAX_ROUNDS
-
-# Python runs one thread at a time anyway; taking long turns gives most tabs their result sooner.
-_turn = threading.Lock()
-_TURN_SECONDS = 0.25
+from .turns import solver_slot
 
 
 class Progress(Protocol):
@@ -47,7 +42,9 @@ def record_run(scenario: Scenario, mechanism: Mechanism, report: Progress) -> Ru
 
 
 def outcome_run(scenario: Scenario, mechanism: Mechanism, report: Progress) -> Run:
-    return still_run(scenario, run_mechanism(mechanism, scenario.market, scenario.settings, report))
+    with solver_slot(mechanism, scenario.market, report):
+        result = run_mechanism(mechanism, scenario.market, scenario.settings, report)
+    return still_run(scenario, result)
 
 
 def empty_recording(scenario: Scenario) -> str:
@@ -72,10 +69,7 @@ def played_model(
     model = SpectrumModel(scenario, mechanism=mechanism, record_agents=record_agents)
     while model.running:
         report(f"Playing round {model.round:,} of {rounds:,}", model.round / rounds)
-        with _turn:
-            until = time.monotonic() + _TURN_SECONDS
-            while model.running and time.monotonic() < until:
-                model.step()
+        model.step()
     return model
 
 

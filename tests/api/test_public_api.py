@@ -53,6 +53,7 @@ OPTIONS = {
     "audit": "--json --plot --plot-channel" + SCENARIO,
     "mechanisms": "",
     "dashboard": "--port --host --no-open --lesson --mechanism" + SCENARIO,
+    "classroom": "--port --host --no-open --lesson --room --new" + SCENARIO,
     "sweep": "-o --vary --mechanism --runs --per-agent --per-round --workers --scheduler "
     "--buyer-class --seller-class" + SCENARIO,
     "export": "-o" + SCENARIO,

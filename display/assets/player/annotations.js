@@ -12,13 +12,13 @@ const LONGEST_NAME = 22;
 
 export function annotations(history, view, frame, sellerAnchor) {
   const { round, phase, channel, buyer, witness } = view;
-  const labels = new Map(frame.few ? history.buyers.map((_, index) => [index, ""]) : []);
+  const labels = new Map((frame.few ? [...history.buyers.keys()] : (view.named ?? [])).map((index) => [index, ""]));
   const drawn = [];
   const link = (name, other) => drawn.push(svg("path", { class: name, d: between(frame.points[buyer], frame.points[other], frame.radius + 3) }));
   const ring = (name, who) => drawn.push(svg("path", { class: name, d: disc(...frame.points[who], frame.radius + 3) }));
 
   if (phase === PROPOSALS) drawn.push(offerLines(history, view, frame, sellerAnchor));
-  if (frame.few && channel !== null) {
+  if (frame.few && channel !== null && !history.priceless) {
     const stage = history.stageIn(round);
     const shown = phase === PROPOSALS && !stage.holdings_fixed ? history.proposing(round) : [ACCEPTED, REJECTED, DECLINED];
     for (const who of history.buyersOf(channel, round, ...shown)) {
@@ -44,6 +44,7 @@ export function annotations(history, view, frame, sellerAnchor) {
     const rejections = history.channelsOf(buyer, round, REJECTED).filter(inView);
     const winners = new Set(rejections.flatMap((lost) => beatenBy(history, buyer, lost, round)));
     if (channel !== null && !history.exclusive[channel]) history.rivals(buyer, channel).forEach((rival) => link("sm-rival", rival));
+    for (const rival of view.rivals ?? []) link("sm-rival", rival);
     for (const winner of winners) link("sm-beaten", winner);
     for (const who of [buyer, ...[...winners].slice(0, MOST_LABELS)]) labels.set(who, labels.get(who) ?? "");
   }

@@ -29,6 +29,7 @@ export class MarketMap {
   }
 
   draw(history, view, sellerAnchor) {
+    if (!this.element.isConnected) return;
     if (history !== this.history || view.channel !== this.channel) {
       const extent = String([history.title, history.bounds]);
       if (extent !== this.extent) this.zoom.reset();

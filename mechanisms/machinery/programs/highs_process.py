@@ -27,6 +27,8 @@ _ENDINGS = {
 
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.environ.get("SPECTRUM_MARKET_SERVING") and hasattr(os, "nice"):
+        os.nice(5)  # a class comes before a tab's solve
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # HiGHS prints a little even when silenced
 

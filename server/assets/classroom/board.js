@@ -1,0 +1,48 @@
+// The live map: who asks for what and who is accepted, with no values and no prices.
+
+import { button, fill, html } from "../player/dom.js";
+import { channelIcon } from "../player/glyphs.js";
+import { ANSWERS, loadHistory } from "../player/history.js";
+import { legendEntries } from "../player/legend.js";
+import { MarketMap } from "../player/map.js";
+import { amount } from "../player/words.js";
+
+export class Board {
+  constructor() {
+    Object.assign(this, { channel: null, buyer: null });
+    this.map = new MarketMap({ onSelect: (buyer) => this.draw({ buyer }), onMove: null, onResize: () => this.draw() });
+    [this.channels, this.legend] = [html("div", { class: "sm-sellers" }), html("div", { class: "sm-legend" })];
+    const tools = html("div", { class: "sm-tools" }, this.map.zoom.buttons);
+    this.element = html("section", { class: "sm-pane sm-board", "aria-label": "The market" }, this.map.element, this.channels, tools, this.legend);
+  }
+
+  // `student` is the viewer's seat, and `named` the seats to label. Resolves to the market's public facts.
+  async load(recording, { student, named = [], revenues } = {}) {
+    if (recording !== this.recording) Object.assign(this, { recording, loading: loadHistory(recording) });
+    const { loading } = this;
+    const history = Object.assign(await loading, { student });
+    if (loading !== this.loading) return history;
+    const count = history.channels.length;
+    const chooser = (channel, name) =>
+      button({}, () => this.draw({ channel }), channelIcon(channel, count), name, revenues && channel !== null && html("small", {}, ` earns ${amount(revenues[channel])}`));
+    if (history !== this.history || String(revenues) !== String(this.revenues)) fill(this.channels, chooser(null, "all"), history.channels.map((name, index) => chooser(index, name)));
+    const within = (place, length) => (place < length ? place : null);
+    this.draw({ history, named, revenues, channel: within(this.channel, count), buyer: within(this.buyer, history.buyers.length) });
+    return history;
+  }
+
+  draw(changes = {}) {
+    const { history, channel, named } = Object.assign(this, changes);
+    if (!history) return;
+    const buyer = this.buyer ?? history.student ?? null;
+    const rivals = buyer === null || channel !== null ? [] : rivalsOf(history, buyer);
+    const view = { round: 1, phase: ANSWERS, channel, buyer, witness: null, rivals, named: [...named, ...rivals.slice(0, 8)] };
+    [...this.channels.children].forEach((chooser, index) => chooser.setAttribute("aria-pressed", index === (channel ?? -1) + 1));
+    fill(this.legend, legendEntries(history, view));
+    this.map.draw(history, view, () => null);
+  }
+}
+
+export function rivalsOf(history, buyer) {
+  return [...new Set(history.channels.flatMap((_, channel) => history.rivals(buyer, channel)))];
+}

@@ -1,0 +1,151 @@
+"""A finished game: how everyone did, its replay, and its files."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...display.standalone import standalone_page
+from ...market.errors import InputError, unknown
+from ...market.wording import amount, listed
+from ...mechanisms.result import Result
+from ...scenarios.csv_output import csv_text
+from ...scenarios.market_json import market_json
+from ...scenarios.scenario import with_market
+from .game import Game
+from .room import Room
+
+FILES = {
+    "decisions.csv": "What each buyer asked for in each round, and who decided it",
+    "results.csv": "Each seat's result, beside the automatic buyer's",
+    "run.html": "The replay, as one page that needs no server",
+    "market.json": "The market and its rules, for spectrum-market run",
+}
+
+
+def nicknames_by_seat(room: Room, seats: dict[int, int]) -> dict[int, str]:
+    return {seat: room.players[player].nickname for player, seat in seats.items()}
+
+
+def labels_of(buyers: tuple[str, ...], nicknames: dict[int, str]) -> tuple[str, ...]:
+    """For the map: a student's nickname, or a robot's id, made distinct."""
+    taken = {name for seat, name in enumerate(buyers) if seat not in nicknames}
+    labels = list(buyers)
+    for seat, nickname in nicknames.items():
+        while nickname in taken:
+            nickname += "'"
+        taken.add(nickname)
+        labels[seat] = nickname
+    return tuple(labels)
+
+
+class Debrief:
+    def __init__(self, room: Room, game: Game) -> None:
+        self._game, self._nicknames = game, nicknames_by_seat(room, game.seats)
+        market = game.scenario.market
+        named = replace(market, buyers=labels_of(market.buyers, self._nicknames))
+        self._replay = game.replayed_in(with_market(game.scenario, named))
+        self._result = self._replay.result()
+
+    @cached_property
+    def recording(self) -> str:
+        """The player gives the automatic buyer's reasons only where she decided."""
+        own = sorted({seat for decision in self._game.decisions for seat in decision.orders})
+        return self._replay._recording(self._game.scenario.name, ownBuyers=own)
+
+    @cached_property
+    def rows(self) -> list[dict[str, Any]]:
+        outcome, automatic, audit = self._result.outcome, self._game.automatic, self._result.audit
+        deals = {witness.buyer: witness.deviation for witness in audit.witnesses}
+        regrets = audit.regrets
+        return [
+            {
+                "buyer": automatic.market.buyers[seat],
+                "nickname": self._nicknames.get(seat, ""),
+                "holds": listed(outcome.held_by(seat)),
+                "pays": float(outcome.payments[:, seat].sum()),
+                "utility": float(outcome.utilities[seat]),
+                "automatic_utility": float(automatic.utilities[seat]),
+                "regret": regrets[label],
+                "better_deal": deals.get(label, ""),
+            }
+            for seat, label in enumerate(outcome.market.buyers)
+        ]
+
+    def summary(self, optimum: Result | str) -> dict[str, Any]:
+        """`optimum` is a result, or the words to show in its place."""
+        welfare = self._result.metrics["social_welfare"]
+        outcomes = {"The class": self._result, "All automatic": Result("", 0, self._game.automatic)}
+        best, remark = 0.0, optimum if isinstance(optimum, str) else ""
+        if isinstance(optimum, Result):
+            proven = optimum.solver["proven_optimal"]
+            outcomes["The optimum" if proven else "The best found"] = optimum
+            best = optimum.solver["welfare_bound"]
+            remark = (
+                ""
+                if proven
+                else f"The optimum is not proven; shares are of its bound, {amount(best)}."
+            )
+        return {
+            "welfare": [
+                [
+                    name,
+                    amount(figure := one.metrics["social_welfare"], beside=welfare),
+                    f"{figure / best:.1%}" if best else "-",
+                ]
+                for name, one in outcomes.items()
+            ],
+            "remark": remark,
+            "verdict": self._result.audit.verdict
+            + " It was stopped unfinished." * (not self._result.converged),
+        }
+
+    def file(self, name: str) -> str:
+        scenario = self._game.scenario
+        match name:
+            case "decisions.csv":
+                return csv_text(pd.DataFrame(self._decisions()))
+            case "results.csv":
+                return csv_text(pd.DataFrame(self.rows))
+            case "run.html":
+                return standalone_page(scenario.name, scenario.settings.seed, self.recording)
+            case "market.json":
+                return "".join(market_json(scenario.market, scenario.settings))
+        raise InputError(unknown("file", name, FILES))
+
+    def _decisions(self) -> Iterator[dict[str, Any]]:
+        game, market = self._game, self._game.scenario.market
+        record = self._replay.datacollector.record()
+        ticks = record.opening_ticks.copy()
+        ends = np.searchsorted(record.rounds, np.arange(record.length + 1), side="right")
+        for number in range(1, game.model.round + 1):
+            rows = slice(ends[number - 1], ends[number])
+            cells = record.channels[rows], record.buyers[rows]
+            asks, holds = np.zeros((2, *ticks.shape), dtype=np.int64)
+            asks[cells], holds[cells] = record.asked[rows], record.held[rows]
+            prices = market.reserves[:, None] + ticks * record.tick_sizes
+            ticks[cells] += record.moves[rows]
+            place = int(np.searchsorted(game.last_rounds, number))
+            for seat, buyer in enumerate(market.buyers):
+                yield {
+                    "process": game.process,
+                    "decision": place + 1 if place < len(game.decisions) else "",
+                    "round": number,
+                    "buyer": buyer,
+                    "nickname": self._nicknames.get(seat, ""),
+                    "decided_by": self._decider(place, seat),
+                    **{
+                        f"{kind}_{channel}": table.item(index, seat)
+                        for kind, table in (("asks", asks), ("price", prices), ("holds", holds))
+                        for index, channel in enumerate(market.channels)
+                    },
+                }
+
+    def _decider(self, place: int, seat: int) -> str:
+        decisions = self._game.decisions
+        if place == len(decisions) or seat not in decisions[place].orders:
+            return "automatic"
+        return "student" if seat in decisions[place].fresh else "standing order"

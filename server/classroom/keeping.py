@@ -1,0 +1,138 @@
+"""The saved room: an SQLite file of its events, each on disk before it takes effect."""
+
+import json
+import os
+import secrets
+import sqlite3
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+
+from ...market.errors import InputError, located
+from ...market.wording import counted
+from ...scenarios.documents import check_format
+from ..teaching.lesson_file import LessonFile
+from .dealing import Deal, Markets, secret_seed
+from .room import Event, Room
+
+ROOM_FORMAT = 1
+_APPLICATION_ID = 0x534D524D  # "SMRM"
+
+
+class KeptRoom:
+    def __init__(self, path: Path, markets: Markets, lessons: Mapping[str, LessonFile]) -> None:
+        self.path, self.markets, self.lessons = path, markets, lessons
+        self.room, self.events, self.news = Room(), 0, ""
+        self._deal: tuple[object, Deal] | None = None
+        with _as_input_error(path):
+            # It holds the host's link and everyone's values.
+            os.close(os.open(path, os.O_RDWR | os.O_CREAT, 0o600))
+            self._database = sqlite3.connect(path, timeout=0, check_same_thread=False)
+            try:
+                self._load()
+            except BaseException:
+                self.close()
+                raise
+
+    def record(self, event: Event) -> None:
+        try:
+            with self._database:
+                self._database.execute("INSERT INTO events (event) VALUES (?)", [json.dumps(event)])
+        except sqlite3.Error as error:
+            raise InputError(
+                f"The room could not be saved ({error}), so nothing has changed"
+            ) from None
+        self.events += 1
+        self.room.apply(event)
+
+    def next_deal(self) -> Deal:
+        room = self.room
+        key = room.market, room.seed, len(room.members)
+        if self._deal is None or self._deal[0] != key:
+            self._deal = key, self.markets.deal(*key)
+        return self._deal[1]
+
+    def close(self) -> None:
+        self._database.close()
+
+    def _load(self) -> None:
+        database = self._database
+        database.execute("PRAGMA locking_mode = EXCLUSIVE")  # kept until it is closed
+        database.execute("PRAGMA synchronous = FULL")
+        with database:
+            database.execute("BEGIN EXCLUSIVE")
+            if not database.execute("SELECT 1 FROM sqlite_master").fetchone():
+                database.execute("CREATE TABLE events (number INTEGER PRIMARY KEY, event TEXT)")
+                database.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
+                database.execute(f"PRAGMA user_version = {ROOM_FORMAT}")
+        if database.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
+            raise InputError("is not a saved room; choose another file with --room")
+        check_format({"format": database.execute("PRAGMA user_version").fetchone()[0]}, ROOM_FORMAT)
+        for self.events, text in database.execute(
+            "SELECT * FROM events ORDER BY number"
+        ).fetchall():
+            try:
+                self.room.apply(json.loads(text))
+            except (ValueError, LookupError, TypeError, AttributeError, AssertionError) as error:
+                raise InputError(
+                    f"event {self.events} is damaged ({error!r}); --new opens an empty room"
+                ) from None
+
+
+def open_room(
+    path: Path,
+    new: bool,
+    markets: Markets,
+    lessons: Mapping[str, LessonFile],
+    seed: int | None = None,
+) -> KeptRoom:
+    aside = f" The earlier one is now {_set_aside(path)}." if new and path.is_file() else ""
+    kept = KeptRoom(path, markets, lessons)
+    room = kept.room
+    if not room.host_token:
+        first = {"market": markets.first, "seed": secret_seed() if seed is None else seed}
+        kept.record({"do": "open", "host_token": secrets.token_urlsafe(24), **first})
+        kept.news = f"The room is saved in {path}.{aside}"
+        return kept
+    if room.market not in markets or not markets.first_is_usual:
+        kept.record({"do": "set", "market": markets.first})
+    had = f"{counted(len(room.members), 'player')} and {counted(len(room.games), 'game')}"
+    kept.news = f"Resumed {path}, with {had}; --new opens an empty room."
+    return kept
+
+
+def _set_aside(path: Path) -> Path:
+    names = (path.with_name(f"{path.stem}-{number}{path.suffix}") for number in count(1))
+    free = next(name for name in names if not name.exists())
+    with _as_input_error(path):
+        database = sqlite3.connect(path, timeout=0)
+        try:
+            database.execute(
+                "SELECT 1 FROM sqlite_master"
+            )  # this completes a write that was cut off
+        except sqlite3.OperationalError:
+            raise
+        except sqlite3.DatabaseError:
+            pass  # damaged, which may be why a new one is wanted
+        finally:
+            database.close()
+        path.rename(free)
+    return free
+
+
+@contextmanager
+def _as_input_error(path: Path) -> Iterator[None]:
+    with located(path):
+        try:
+            yield
+        except OSError as error:
+            raise InputError(
+                f"cannot be opened: {error.strerror}; choose another with --room"
+            ) from None
+        except sqlite3.Error as error:
+            if "locked" in str(error):
+                raise InputError(
+                    "is in use by another classroom; give this one its own --room"
+                ) from None
+            raise InputError(f"is not a saved room ({error}); choose another with --room") from None

@@ -1,0 +1,50 @@
+"""When a decision closes. Nobody is waited for who is not there."""
+
+import time
+from collections.abc import Container
+
+from .room import Room
+
+# Long enough for a reload.
+GRACE_SECONDS = 5.0
+# After a restart, phones need a moment to find the server.
+_SECONDS_TO_RETURN = 20.0
+_SHORTEST_DECISION = 1.0
+
+
+class Pace:
+    def __init__(self, room: Room) -> None:
+        self._room, self._last_tick = room, time.monotonic()
+        self._expected_until = dict.fromkeys(room.members, self._last_tick + _SECONDS_TO_RETURN)
+        self._decision: object = None
+        self._elapsed, self.is_running = 0.0, False
+
+    def tick(self, present: Container[int]) -> None:
+        """The clock stands still in a pause, and while no seated student is there."""
+        room, game, now = self._room, self._room.game, time.monotonic()
+        passed, self._last_tick = now - self._last_tick, now
+        here = [player for player in room.members if player in present]
+        self._expected_until |= dict.fromkeys(here, now + GRACE_SECONDS)
+        if (decision := game and (game, len(game.decisions), room.seconds)) != self._decision:
+            self._decision, self._elapsed = decision, 0.0
+        elif self.is_running:
+            self._elapsed += passed
+        is_on = game is not None and not game.is_over and not room.paused
+        self.is_running = (
+            is_on and game is not None and any(player in game.seats for player in here)
+        )
+
+    @property
+    def seconds_left(self) -> float | None:
+        return max(self._room.seconds - self._elapsed, 0.0) if self._room.seconds else None
+
+    def absent(self) -> list[int]:
+        seats = self._room.game.seats if self._room.game else {}
+        return [one for one in seats if self._expected_until.get(one, 0.0) < self._last_tick]
+
+    def is_due(self) -> bool:
+        game = self._room.game
+        if game is None or not self.is_running or self._elapsed < _SHORTEST_DECISION:
+            return False
+        awaited = game.seats.keys() - self.absent()
+        return self.seconds_left == 0 or all(map(game.has_decided, awaited))

@@ -1,0 +1,192 @@
+"""What a student or the host may ask for, and the event that each request leads to."""
+
+import hashlib
+import secrets
+import unicodedata
+from collections.abc import Callable
+from typing import Any, Literal
+
+from pydantic import ConfigDict, Field
+
+from ...market.errors import InputError, quoted, unknown
+from ...market.limits import check_limit
+from ...market.rules import Schema
+from ...scenarios.documents import validate
+from ...scenarios.formats.spellings import skeleton
+from ...scenarios.market_json import market_json
+from .dealing import secret_seed
+from .game import PROCESSES, Game, rounds_per_decision
+from .keeping import KeptRoom
+from .limits import MAX_EVENTS, MAX_GAMES, MAX_NICKNAME, MAX_PLAYERS
+from .room import LESSON_STAGES, Event, LedLesson, Room
+
+
+class Request(Schema):
+    """It never names its sender: that comes from the connection."""
+
+    model_config = ConfigDict(strict=True)
+
+    say: str
+    number: int = 0  # echoed in the reply
+    role: Literal["student", "host", "screen"] = "student"
+    token: str = ""
+    unless_present: bool = False  # leave the seat to another tab that has it
+    nickname: str = ""
+    moment: str = ""  # the decision or the lesson's stage that the sender was looking at
+    channels: list[int] | None = None
+    choice: int = Field(0, ge=0)
+    player: int = Field(0, ge=0)
+    name: str = ""
+    game: int = Field(0, ge=0)
+    process: str | None = None
+    market: str | None = None
+    seconds: int | None = Field(None, ge=0, le=600)
+    is_open: bool | None = None
+    paused: bool | None = None
+
+
+def read_request(document: dict[str, Any]) -> Request:
+    return validate(Request, document)
+
+
+def digest(token: str) -> str:
+    return hashlib.sha256(token.encode(errors="replace")).hexdigest()
+
+
+def moment_of(room: Room) -> str:
+    if room.lesson is not None:
+        return f"{room.lesson.name} {room.lesson.stop} {room.lesson.stage}"
+    return f"{len(room.games)} {len(room.game.decisions) if room.game else 'lobby'}"
+
+
+def join(kept: KeptRoom, request: Request) -> tuple[Event, str]:
+    """The event, and the new player's token."""
+    room, nickname = kept.room, " ".join(unicodedata.normalize("NFC", request.nickname).split())
+    if not room.is_open:
+        raise InputError("The host is letting nobody else in")
+    if len(room.members) >= MAX_PLAYERS or len(room.players) >= 10 * MAX_PLAYERS:
+        raise InputError(f"The room is full: it takes {MAX_PLAYERS} players")
+    # A joiner belongs in emoji; other invisible characters could disguise a name.
+    if not 0 < len(nickname) <= MAX_NICKNAME or not nickname.replace("\u200d", "").isprintable():
+        raise InputError(f"A nickname has 1 to {MAX_NICKNAME} visible characters")
+    if skeleton(nickname) in {skeleton(room.players[one].nickname) for one in room.members}:
+        raise InputError(f"{quoted(nickname)} is taken; choose another nickname")
+    token, seated = secrets.token_urlsafe(24), room.game is not None and not room.game.is_over
+    return {
+        "do": "join",
+        "nickname": nickname,
+        "token_digest": digest(token),
+        "seated": seated,
+    }, token
+
+
+def from_student(kept: KeptRoom, player: int, request: Request) -> Event:
+    room = kept.room
+    check_limit(kept.events, MAX_EVENTS, "saved events", "the host can start a new room")
+    if request.say == "vote":
+        lesson = _lesson(room, request)
+        stops = lesson.file.entry.stops
+        if (
+            lesson.stage != "vote"
+            or lesson.stop >= len(stops)
+            or request.choice >= len(stops[lesson.stop].choices)
+        ):
+            raise InputError("That is not open to a vote")
+        return {"do": "vote", "player": player, "choice": request.choice}
+    if request.say != "order":
+        raise InputError("Only the host can do that")
+    game, channels = _game(room, request), request.channels
+    if player not in game.seats:
+        raise InputError("You have no seat in this game")
+    if not set(channels or ()) <= set(range(len(game.scenario.market.channels))):
+        raise InputError("This market has no such channel")
+    return {"do": "order", "player": player, "channels": channels and sorted(set(channels))}
+
+
+def from_host(kept: KeptRoom, request: Request, absent: list[int]) -> Event:
+    if request.say in ("advance", "finish"):
+        _game(kept.room, request)
+        return {"do": "close", "absent": absent, "to_the_end": request.say == "finish"}
+    if request.say not in _HOSTS:
+        raise InputError(unknown("request", request.say, [*_HOSTS, "advance", "finish"]))
+    return _HOSTS[request.say](kept, request)
+
+
+def _set(kept: KeptRoom, request: Request) -> Event:
+    keys = {"market", "process", "seconds", "is_open", "paused"}
+    event = {"do": "set", **request.model_dump(include=keys, exclude_none=True)}
+    if request.process not in (None, *PROCESSES):
+        raise InputError(unknown("process", request.process, PROCESSES))
+    if request.market is not None:
+        if request.market not in kept.markets:
+            raise InputError(f"There is no market {quoted(request.market)}")
+        event["seed"] = secret_seed()  # or the values seen in one would tell of the other's
+    return event
+
+
+def _remove(kept: KeptRoom, request: Request) -> Event:
+    if request.player not in kept.room.members:
+        raise InputError("That player is not in the room")
+    return {"do": "remove", "player": request.player, "seed": secret_seed()}
+
+
+def _start(kept: KeptRoom, request: Request) -> Event:
+    room = _between_games(kept.room)
+    check_limit(len(room.games) + 1, MAX_GAMES, "games", "start a new room with --new")
+    scenario, seats = kept.next_deal()
+    return {
+        "do": "start",
+        "market": "".join(market_json(scenario.market, scenario.settings)),
+        "process": room.process,
+        "rounds_each": rounds_per_decision(scenario, room.process),
+        "seats": seats,
+        "seed": secret_seed(),
+    }
+
+
+def _lobby(kept: KeptRoom, request: Request) -> Event:
+    _between_games(kept.room)
+    return {"do": "lobby"}
+
+
+def _lead(kept: KeptRoom, request: Request) -> Event:
+    _between_games(kept.room)
+    if request.name not in kept.lessons:
+        raise InputError(unknown("lesson", request.name, kept.lessons))
+    return {"do": "lesson", "name": request.name, "text": kept.lessons[request.name].text}
+
+
+def _go_on(kept: KeptRoom, request: Request) -> Event:
+    lesson = _lesson(kept.room, request)
+    if lesson.stop == len(lesson.file.entry.stops):
+        return {"do": "lobby"}
+    stops_on, stage = divmod(LESSON_STAGES.index(lesson.stage) + 1, len(LESSON_STAGES))
+    return {"do": "lesson_step", "stop": lesson.stop + stops_on, "stage": LESSON_STAGES[stage]}
+
+
+_HOSTS: dict[str, Callable[[KeptRoom, Request], Event]] = {
+    "set": _set,
+    "remove": _remove,
+    "start": _start,
+    "lobby": _lobby,
+    "lead": _lead,
+    "go_on": _go_on,
+}
+
+
+def _between_games(room: Room) -> Room:
+    if room.game is not None and not room.game.is_over:
+        raise InputError("A game is being played; let the automatic buyers finish it first")
+    return room
+
+
+def _game(room: Room, request: Request) -> Game:
+    if room.game is None or room.game.is_over or request.moment != moment_of(room):
+        raise InputError("That decision had already closed")
+    return room.game
+
+
+def _lesson(room: Room, request: Request) -> LedLesson:
+    if room.lesson is None or request.moment != moment_of(room):
+        raise InputError("The lesson had already moved on")
+    return room.lesson

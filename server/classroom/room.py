@@ -1,0 +1,100 @@
+"""All that a room knows. It changes only by saved events, so replaying those restores it."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from ...scenarios.documents import parse_json
+from ...scenarios.files import File
+from ...scenarios.loading import from_market_document
+from ..teaching.lesson_file import LessonFile, read_lesson
+from .game import PROCESSES, Game
+
+LESSON_STAGES = ("vote", "tally", "watch", "explain")
+
+Event = dict[str, Any]
+
+
+@dataclass
+class Player:
+    nickname: str
+    token_digest: str
+    removed: bool = False
+
+
+@dataclass
+class LedLesson:
+    name: str
+    file: LessonFile
+    stop: int = 0  # one past the last is the recap
+    stage: str = LESSON_STAGES[0]
+    votes: dict[int, dict[int, int]] = field(default_factory=dict)  # by stop, then player
+
+
+@dataclass(eq=False)
+class Room:
+    host_token: str = ""
+    market: str = ""
+    seed: int = 0  # of the next deal
+    process: str = PROCESSES[0]
+    seconds: int = 30  # for each decision; 0 is no limit
+    is_open: bool = True
+    paused: bool = False
+    players: list[Player] = field(default_factory=list)  # a player's number is her place here
+    games: list[Game] = field(default_factory=list)
+    game: Game | None = None  # being played, or debriefed
+    lesson: LedLesson | None = None
+
+    @property
+    def members(self) -> list[int]:
+        return [number for number, player in enumerate(self.players) if not player.removed]
+
+    def apply(self, event: Event) -> None:
+        getattr(self, f"_on_{event['do']}")(**{key: event[key] for key in event.keys() - {"do"}})
+
+    def _on_open(self, host_token: str, market: str, seed: int) -> None:
+        self.host_token, self.market, self.seed = host_token, market, seed
+
+    def _on_set(self, **settings: Any) -> None:
+        for key in ("market", "seed", "process", "seconds", "is_open", "paused"):
+            setattr(self, key, settings.get(key, getattr(self, key)))
+
+    def _on_join(self, nickname: str, token_digest: str, seated: bool) -> None:
+        self.players.append(Player(nickname, token_digest))
+        if seated and self.game is not None:
+            self.game.seat(len(self.players) - 1)
+
+    def _on_remove(self, player: int, seed: int) -> None:
+        """She has seen a seat's values, so nobody gets that seat, and the next deal is another."""
+        self.players[player].removed, self.seed = True, seed
+        if self.game is not None and player in self.game.seats:
+            self.game.order(player, None)
+
+    def _on_start(
+        self, market: str, process: str, rounds_each: int, seats: list[int], seed: int
+    ) -> None:
+        scenario = from_market_document(f"Game {len(self.games) + 1}", parse_json(market))
+        self.game = Game(scenario, process, rounds_each, list(seats))
+        self.games.append(self.game)
+        self.paused, self.lesson, self.seed = False, None, seed
+        for player in self.members:
+            self.game.seat(player)
+
+    def _on_order(self, player: int, channels: list[int] | None) -> None:
+        self.games[-1].order(player, None if channels is None else tuple(channels))
+
+    def _on_close(self, absent: list[int], to_the_end: bool) -> None:
+        self.games[-1].close(absent, to_the_end)
+
+    def _on_lobby(self) -> None:
+        self.game = self.lesson = None
+
+    def _on_lesson(self, name: str, text: str) -> None:
+        self.game, self.lesson = None, LedLesson(name, read_lesson(File(name, text.encode())))
+
+    def _on_lesson_step(self, stop: int, stage: str) -> None:
+        assert self.lesson is not None
+        self.lesson.stop, self.lesson.stage = stop, stage
+
+    def _on_vote(self, player: int, choice: int) -> None:
+        assert self.lesson is not None
+        self.lesson.votes.setdefault(self.lesson.stop, {})[player] = choice

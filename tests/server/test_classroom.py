@@ -1,0 +1,351 @@
+"""A real classroom process, spoken to over its WebSocket as its pages do."""
+
+import base64
+import io
+import json
+import re
+import shutil
+import socket
+import sqlite3
+import time
+import zlib
+from contextlib import closing
+from statistics import median
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+from websockets.exceptions import InvalidStatus
+
+from spectrum_market import Buyer, InputError, SpectrumModel, load_scenario, run
+from spectrum_market.server.classroom import limits
+from spectrum_market.server.classroom.address import address_of
+from spectrum_market.server.classroom.dealing import Markets
+from spectrum_market.server.classroom.debrief import Debrief
+from spectrum_market.server.classroom.game import Game, rounds_per_decision
+from spectrum_market.server.classroom.keeping import open_room
+from spectrum_market.server.classroom.requests import Request, join
+from tests.browser import classroom
+from tests.classroom_client import Client
+from tests.conftest import REPO
+
+
+def replayed(market_json, decisions_csv):
+    """The exported decisions, played by a plain Mesa model. Returns it, and the rows."""
+    rows = pd.read_csv(io.StringIO(decisions_csv.lstrip("\ufeff")), dtype={"buyer": str})
+    by_turn = rows.set_index(["round", "buyer"]).to_dict("index")
+
+    class Scripted(Buyer):
+        def choose_bundle(self):
+            row = by_turn[self.model.round, self.name]
+            assert self.payments == pytest.approx({k: row[f"price_{k}"] for k in self.payments})
+            if row["decided_by"] == "automatic":
+                return super().choose_bundle()
+            return [channel for channel in self.market.channels if row[f"asks_{channel}"]]
+
+    model = SpectrumModel(json.loads(market_json), mechanism=rows.process[0], buyer_class=Scripted)
+    model.run_model()
+    last = rows[rows["round"] == model.round].filter(like="holds_")
+    assert np.array_equal(last.T, model.outcome.holds)
+    assert model.round == rows["round"].max()
+    return model, rows
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    with classroom(
+        tmp_path_factory.mktemp("room") / "class.room", "paper-capped", "--set", "buyers=9"
+    ) as process:
+        yield process
+        assert "Traceback" not in process.log.read_text(), process.log.read_text()
+
+
+@pytest.fixture
+def host(server):
+    """An empty lobby, with no time limit."""
+    host = Client.host(server)
+    if host.view["stage"] == "game":
+        host.after("finish")
+    host.ask("lobby")
+    for player in host.view["players"]:
+        host.ask("remove", player=player["number"])
+    host.ask("set", market="classroom", process="matching", seconds=0, is_open=True)
+    host.until(
+        lambda view: (
+            (view["stage"], view["players"], view["controls"]["market"])
+            == ("lobby", [], "classroom")
+        )
+    )
+    yield host
+    host.close()
+
+
+def exports(host):
+    return {
+        name: host.ask("download", game=host.view["game"], name=name)["text"]
+        for name in host.view["controls"]["files"]
+    }
+
+
+def numbers_in(part):
+    """Every number in a message, also inside its recordings and their packed arrays."""
+    if isinstance(part, str) and part.startswith("{"):
+        return numbers_in(json.loads(part))
+    if isinstance(part, dict) and part.keys() == {"type", "data"}:
+        return set(
+            np.frombuffer(zlib.decompress(base64.b64decode(part["data"])), part["type"]).tolist()
+        )
+    if isinstance(part, dict | list):
+        return set().union(*map(numbers_in, part.values() if isinstance(part, dict) else part))
+    return {part}
+
+
+@pytest.mark.parametrize("process", ["matching", "bargaining"])
+def test_no_value_or_seed_is_on_the_wire_and_the_debrief_is_true(process, server, host):
+    host.ask("set", market="paper-capped", process=process)
+    ada, bo, screen = (
+        Client.joined(server, "=Ada()"),
+        Client.joined(server, "<b>Bo"),
+        Client(server, "screen"),
+    )
+    host.after("start")
+    for bundle in ([0], [1, 2], None, [3], []):
+        ada.until(lambda view: view["moment"] == host.view["moment"])
+        assert "error" not in ada.ask("order", channels=bundle)
+        assert "error" in host.ask("download", game=host.view["game"], name="market.json")
+        host.after("advance")
+    heard = {client: numbers_in(list(client.wire)) for client in (ada, bo, screen, host)}
+    host.after("finish")
+    view = host.until(lambda view: len(view["summary"]["welfare"]) == 3)
+    files = exports(host)
+    model, rows = replayed(files["market.json"], files["decisions.csv"])
+    market, seed = model.market, model.settings.seed
+    values = [{bid.value for bid in market.bids(buyer)} for buyer in market.buyers]
+    secrets = {seed}.union(*values)
+    assert [heard[client] & secrets for client in heard] == [values[0], values[1], set(), set()]
+    assert not any(
+        host.token in text or ada.token in text for text in bo.wire + screen.wire + host.wire
+    )
+
+    own = rows[rows.buyer == "B1"].groupby("decision").first()
+    assert own.decided_by.tolist() == [
+        "student",
+        "student",
+        "automatic",
+        "student",
+        "student",
+        "standing order",
+    ]
+    assert (own.nickname.iloc[0], own.asks_2.tolist()[:2]) == ("'=Ada()", [0, 1])
+    document = json.loads(files["market.json"])
+    automatic, best = run(document, process), run(document, "optimal")
+    results = pd.read_csv(io.StringIO(files["results.csv"]))
+    assert results.utility.tolist() == pytest.approx(model.outcome.utilities)
+    assert results.automatic_utility.tolist() == pytest.approx(automatic.outcome.utilities)
+    assert results.regret.tolist() == pytest.approx(list(model.result().audit.regrets.values()))
+    shown = [float(row[1].replace(",", "")) for row in view["summary"]["welfare"]]
+    assert shown == pytest.approx(
+        [one.metrics["social_welfare"] for one in (model.outcome, automatic, best)], abs=0.0051
+    )
+    assert "<b>Bo" not in files["run.html"]
+    assert host.after("start")["game"] == view["game"] + 1
+    again = ada.until(lambda view: view["stage"] == "game" and view["decision"] == 1)
+    assert values[0].isdisjoint(bid["value"] for bid in again["seat"]["bids"])
+
+
+def test_each_acts_only_for_herself(server, host):
+    ada, bo = Client.joined(server, "Ada"), Client.joined(server, "Bo")
+    assert "host's link" in Client(server, "host", ada.token).greeting["error"]
+    assert not Client(server, token=host.token).greeting["seated"]
+    host.after("start")
+    bo.until(lambda view: view["stage"] == "game")
+    for client in (bo, Client(server, "screen"), Client(server)):
+        for say in ("advance", "finish", "set", "remove", "start", "lobby", "download", "hello"):
+            assert client.ask(say, moment=host.view["moment"], role="host")["error"].startswith(
+                "Only"
+            )
+    assert "error" not in bo.ask("order", channels=[0], player=host.view["players"][0]["number"])
+    decided = host.until(lambda view: any(player["decided"] for player in view["players"]))[
+        "players"
+    ]
+    assert [player["decided"] for player in decided] == [False, True]
+    for fields in ({"channels": [3]}, {"channels": [-1]}, {"channels": [0], "moment": "0 0"}):
+        assert "error" in bo.ask("order", **fields)
+    host.ask("remove", player=decided[1]["number"])
+    assert bo.until(lambda view: view["stage"] == "door")["removed"]
+    assert not Client(server, token=bo.token).greeting["seated"]
+    with pytest.raises(InvalidStatus):
+        Client(server, origin="http://127.0.0.1:1")
+
+
+def test_nobody_waits_on_a_closed_phone_a_pause_holds_and_time_runs_out(server, host):
+    ada, bo = Client.joined(server, "Ada"), Client.joined(server, "Bo")
+    host.after("start")
+    for client in (ada, bo):
+        client.until(lambda view: view["stage"] == "game")
+        client.ask("order", channels=[2])
+    ada.until(lambda view: view["decision"] == 2)
+    bo.close()
+    assert ada.after("order", channels=[2])["decision"] == 3
+    back = Client(server, token=bo.token)
+    assert back.until(lambda view: view)["seat"]["order"] == [2]
+    host.ask("set", paused=True, seconds=1)
+    time.sleep(1.5)
+    assert host.view["decision"] == 3
+    host.ask("set", paused=False)
+    host.until(lambda view: view["decision"] > 3)
+    host.ask("set", paused=True)
+    late = Client.joined(server, "Cy")
+    assert late.view["seat"]["place"] == 2
+    host.after("finish")
+    rows = pd.read_csv(io.StringIO(exports(host)["decisions.csv"]))
+    assert rows[rows.nickname == "Bo"].groupby("decision").decided_by.first().tolist()[:3] == [
+        "student",
+        "automatic",
+        "standing order",
+    ]
+
+
+def test_votes_are_hidden_until_the_tally_and_the_answer_until_the_market_has_played(server, host):
+    voters = [Client.joined(server, name) for name in "ABC"]
+    host.after("lead", name="stranded")
+    for voter, choice in zip([*voters, voters[0]], (0, 2, 2, 1), strict=True):
+        voter.until(lambda view: view.get("lesson", {}).get("stage") == "vote")
+        voter.ask("vote", choice=choice)
+    assert "error" in voters[0].ask("vote", choice=3)
+    assert "tally" not in host.view["lesson"]
+    view = host.after("go_on")
+    assert (view["lesson"]["tally"], view["cue"]["round"]) == ([0, 1, 2], 1)
+    assert "error" in voters[0].ask("vote", choice=0, moment=view["moment"])
+    assert host.after("go_on")["cue"]["round"] > 1
+    assert not any("priced out" in text for text in voters[0].wire)
+    assert host.after("go_on")["lesson"]["right"] == 2
+    stages = [host.after("go_on").get("lesson", {}).get("stage") for _ in range(10)]
+    assert stages[-2:] == ["recap", None]
+
+
+def test_the_limits_on_names_and_messages(server, host):
+    Client.joined(server, "Ada")
+    visitor = Client(server)
+    for nickname, message in (
+        ("ADA.", "is taken"),
+        (" ", "1 to 20"),
+        ("x" * 21, "1 to 20"),
+        ("a\u202eb", "visible"),
+    ):
+        assert message in visitor.ask("join", nickname=nickname)["error"]
+    host.ask("set", is_open=False)
+    assert "nobody else" in visitor.ask("join", nickname="Bo")["error"]
+    for text in ("[", "[]", '{"say": 3}', '{"say": "join", "nickname": "\\ud800"}'):
+        visitor.socket.send(text)
+    assert visitor.ask("join", nickname="x" * limits.MAX_MESSAGE_CHARACTERS) == {"error": "closed"}
+    assert sum('"error"' in text for text in visitor.wire) == 9
+    hasty = Client(server)
+    assert any(
+        hasty.ask("ping") == {"error": "closed"} for _ in range(50 * limits.MESSAGES_AT_ONCE)
+    )
+    assert "error" not in host.ask("ping")
+
+
+MARKETS = Markets("classroom", load_scenario("classroom"))
+
+
+@pytest.mark.parametrize("process", ["matching", "bargaining"])
+@pytest.mark.parametrize("students", [4, 25, 60])
+def test_the_bundled_market_seats_the_class_and_ends_in_about_twenty_decisions(students, process):
+    counts = []
+    for seed in range(7):
+        scenario, seats = MARKETS.deal("classroom", seed, students)
+        game = Game(scenario, process, rounds_per_decision(scenario, process), seats)
+        while not game.is_over:
+            game.close([], False)
+        assert np.array_equal(game.model.outcome.payments, game.automatic.payments)
+        counts.append(len(game.decisions))
+    assert (len(seats), 15 <= median(counts) <= 25) == (students + 2, True)
+
+
+def test_two_stubborn_rivals_cannot_go_on_for_ever():
+    game = Game(load_scenario("stranded"), "matching", 1, [0, 1], {0: 0, 1: 1}, {0: (0,), 1: (0,)})
+    while not game.is_over:
+        game.close([], False)
+    assert (len(game.decisions), game.model.converged) == (limits.MAX_DECISIONS, True)
+
+
+def test_a_full_room_and_a_full_disk_change_nothing(tmp_path, monkeypatch):
+    monkeypatch.setattr("spectrum_market.server.classroom.requests.MAX_PLAYERS", 2)
+    with closing(open_room(tmp_path / "a.room", False, MARKETS, {})) as kept:
+        for name in "AB":
+            kept.record(join(kept, Request(say="join", nickname=name))[0])
+        with pytest.raises(InputError, match="The room is full"):
+            join(kept, Request(say="join", nickname="C"))
+        kept._database.execute("PRAGMA max_page_count = 2")
+        with pytest.raises(InputError, match=r"could not be saved \(database or disk is full"):
+            kept.record({"do": "join", "nickname": "x" * 9000, "token_digest": "", "seated": False})
+        assert kept.room.members == [0, 1]
+
+
+def test_a_room_file_is_guarded_and_never_lost(tmp_path):
+    path = tmp_path / "a.room"
+    with closing(open_room(path, False, MARKETS, {})) as first:
+        for new in (False, True):
+            with pytest.raises(InputError, match=r"a\.room: is in use by another classroom"):
+                open_room(path, new, MARKETS, {})
+    with (
+        closing(open_room(path, True, MARKETS, {})) as second,
+        closing(open_room(tmp_path / "a-1.room", False, MARKETS, {})) as old,
+    ):
+        assert old.room.host_token == first.room.host_token != second.room.host_token
+    for change, message in (
+        ("UPDATE events SET event = '{}'", "event 1 is damaged"),
+        ("PRAGMA user_version = 2", "this version reads 1, not 2; upgrade"),
+    ):
+        with closing(sqlite3.connect(path)) as database, database:
+            database.execute(change)
+        with pytest.raises(InputError, match=re.escape(message)):
+            open_room(path, False, MARKETS, {})
+    path.write_text("my notes, which are longer than any header " * 9)
+    with pytest.raises(InputError, match="is not a saved room"):
+        open_room(path, False, MARKETS, {})
+    assert path.read_text().startswith("my notes")
+
+
+def test_a_stored_room_opens_whole(tmp_path):
+    sample = REPO / "tests" / "samples" / "room-1"
+    with closing(
+        open_room(shutil.copy(sample / "class.room", tmp_path / "class.room"), False, MARKETS, {})
+    ) as kept:
+        room = kept.room
+        for number, game in enumerate(room.games[:2], 1):
+            assert Debrief(room, game).file("decisions.csv") == (
+                sample / f"decisions-{number}.csv"
+            ).read_text(encoding="utf-8")
+        assert [room.players[one].nickname for one in room.members] == ["Zoë", "Bo"]
+        assert (room.game.is_over, len(room.game.decisions), room.game.orders) == (
+            False,
+            1,
+            {0: (0, 2)},
+        )
+
+
+def test_on_all_interfaces_it_shows_one_that_phones_can_reach(monkeypatch):
+    def interface(address):
+        return [SimpleNamespace(family=socket.AF_INET, address=address)]
+
+    found = {
+        "lo": "127.0.0.1",
+        "docker0": "172.17.0.1",
+        "eth1": "169.254.3.3",
+        "wlan0": "192.168.1.20",
+    }
+    monkeypatch.setattr("psutil.net_if_addrs", lambda: {k: interface(v) for k, v in found.items()})
+    monkeypatch.setattr("psutil.net_if_stats", dict)
+    shown = [
+        address_of(SimpleNamespace(getsockname=lambda at=at: (at, 8765)))
+        for at in ("0.0.0.0", "127.0.0.1")
+    ]
+    assert [one.join for one in shown] == [
+        "http://192.168.1.20:8765/join",
+        "http://127.0.0.1:8765/join",
+    ]
+    assert "start it with --host 0.0.0.0" in shown[1].advice
