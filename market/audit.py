@@ -8,13 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .arrays import Flags, Floats, Integers
-from .compiled import kernel
-from .demand import Shortlists, best_bundles, demand, fresh_shortlists
+from .compiled import inner_kernel
+from .demand import best_bundles, demands
 from .interference import Interference
 from .market import Market
 from .outcome import Outcome
 from .ties import TIE
-from .valuations import Valuations
 from .wording import amount, counted
 
 # Shares, unlike amounts, give the same verdict in any unit of money. See `_negligible`.
@@ -169,10 +168,9 @@ def best_deviations(outcome: Outcome) -> Deviations:
     market = outcome.market
     holds, payments = np.ascontiguousarray(outcome.holds), np.ascontiguousarray(outcome.payments)
     prices, clashes = _entry_prices(market.interference, market.reserves.copy(), holds, payments)
-    utilities, bundles = _best_responses(
-        market.valuations, fresh_shortlists(*holds.shape[::-1]), prices
-    )
-    return Deviations(prices, bundles, utilities - outcome.utilities, clashes)
+    # Any of her best bundles is a witness, so any tie-break will do.
+    bundles, utilities = demands(market.valuations, prices, np.arange(len(market.buyers)))
+    return Deviations(prices, bundles.T, utilities - outcome.utilities, clashes)
 
 
 def is_free(market: Market, holds: Flags) -> Flags:
@@ -230,13 +228,24 @@ def _losses(market: Market, outcome: Outcome) -> list[str]:
     ]
 
 
-@kernel
 def _entry_prices(
     interference: Interference, reserves: Floats, holds: Flags, payments: Floats
 ) -> tuple[Floats, Integers]:
+    prices, clashes = np.zeros(holds.shape), np.empty(len(holds), np.int64)
+    _fill_entry_prices(interference, reserves, holds, payments, prices, clashes)
+    return prices, clashes
+
+
+@inner_kernel
+def _fill_entry_prices(
+    interference: Interference,
+    reserves: Floats,
+    holds: Flags,
+    payments: Floats,
+    prices: Floats,
+    clashes: Integers,
+) -> None:
     channels, buyers = holds.shape
-    prices = np.zeros((channels, buyers))
-    clashes = np.empty(channels, np.int64)
     for channel in range(channels):
         starts, exclusive = interference.starts[channel], interference.exclusive[channel]
         clashes[channel], holders, revenue = -1, 0, 0.0
@@ -257,23 +266,3 @@ def _entry_prices(
             prices[channel, buyer] = (
                 payments[channel, buyer] if own else max(displaced, reserves[channel])
             )
-    return prices, clashes
-
-
-@kernel
-def _best_responses(
-    valuations: Valuations, shortlists: Shortlists, prices: Floats
-) -> tuple[Floats, Flags]:
-    channels, buyers = prices.shape
-    utilities, bundles = np.empty(buyers), np.zeros((channels, buyers), np.bool_)
-    own_prices, chosen = np.empty(channels), np.empty(channels, np.uint32)
-    for buyer in range(buyers):
-        for channel in range(channels):
-            own_prices[channel] = prices[channel, buyer]
-        # Any of her best bundles is a witness, so any tie-break will do.
-        count, utilities[buyer], _ = demand(
-            valuations, buyer, shortlists, buyer, own_prices, buyer, chosen
-        )
-        for slot in range(count):
-            bundles[chosen[slot], buyer] = True
-    return utilities, bundles

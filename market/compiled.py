@@ -12,6 +12,8 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
+from .numba_shortcuts import linked_only, load_without_setting_up
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _fingerprints: dict[str, int] = {}
@@ -27,12 +29,34 @@ def long_kernel(function: Function) -> Function:
     return _compile(function, nogil=True)
 
 
+def long_inner_kernel(function: Function) -> Function:
+    return _compile(function, nogil=True, _nrt=False)
+
+
 def inner_kernel(function: Function) -> Function:
     """A kernel for hot loops, which may not allocate arrays.
 
     In return it counts no references, which would otherwise cost more than its arithmetic.
     """
-    return _compile(function, _nrt=False, forceinline=True)
+    return cast(Function, _Part(function, _nrt=False, forceinline=True))
+
+
+def part_of_kernels(function: Function) -> Function:
+    """An inner kernel that may allocate."""
+    return cast(Function, _Part(function, _nrt=True))
+
+
+class _Part:
+    """Kernels that call it optimise it with themselves. Only a call from Python builds it alone."""
+
+    def __init__(self, function: Callable[..., Any], **options: bool) -> None:
+        self._alone = _compile(function, **options)
+        self.__module__, self.__doc__ = function.__module__, function.__doc__
+        self._linked = linked_only(function, error_model="numpy", **options)
+        self._numba_type_ = numba.typeof(self._linked)
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self._alone(*arguments)
 
 
 def inlined(function: Function) -> Function:
@@ -51,6 +75,7 @@ def _compile(function: Function, **options: bool | str) -> Function:
         return cast(Function, jit())
     if (store := getattr(compiled, "_cache", None)) is not None:
         store.save_overload = partial(_save_if_possible, store.save_overload)
+        load_without_setting_up(store)
     return cast(Function, compiled)
 
 

@@ -8,7 +8,7 @@ Radio interference is local, which keeps the states few; ties cost nothing extra
 import numpy as np
 
 from .arrays import Flags, Floats, Indices, Integers
-from .compiled import inner_kernel, kernel
+from .compiled import inner_kernel, part_of_kernels
 from .ties import TIE, TieBreaks, draw, tie_break_for
 
 # For one connected group of proposers. Memory stays below about 500 MB.
@@ -18,13 +18,13 @@ _WORD = 62
 _UNSEEN, _WAITING = -1, -2
 
 
-@kernel
+@part_of_kernels
 def choose_exact(
     starts: Integers, neighbours: Indices, offers: Floats, tie_breaks: TieBreaks, accepted: Flags
 ) -> bool:
     """Accept the non-interfering proposers who pay most in all. False if that is too hard.
 
-    The arguments are those of the greedy rules.
+    The arguments are those of `choose_greedy_residual`.
     """
     buyers = len(offers)
     places = np.empty(buyers, np.int64)
@@ -42,7 +42,7 @@ def choose_exact(
     return True
 
 
-@kernel
+@inner_kernel
 def _order_group(
     starts: Integers,
     neighbours: Indices,
@@ -79,7 +79,7 @@ def _order_group(
     return size
 
 
-@kernel
+@inner_kernel
 def _luck(offer: float, tie_breaks: TieBreaks, buyer: int) -> int:
     """Among equal payments the set with the highest sum of these wins.
 
@@ -89,7 +89,7 @@ def _luck(offer: float, tie_breaks: TieBreaks, buyer: int) -> int:
     return luck - (1 << 39) if offer > 0.0 else luck + 1
 
 
-@kernel
+@part_of_kernels
 def _solve_group(
     starts: Integers,
     neighbours: Indices,

@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import Flags, Floats, Indices, Integers, starts_of
-from .compiled import inlined
+from .compiled import inlined, inner_kernel
 from .limits import LIMITS, Limits
 
 # From this many buyers, it pays a fused loop to have neighbours near each other in memory.
 _RENUMBER_FROM = 4000
+# Up to here, comparing all pairs is quicker than importing SciPy.
+_MOST_WITHOUT_A_TREE = 300
 
 
 class Interference(NamedTuple):
@@ -52,12 +54,14 @@ class Interference(NamedTuple):
         return reverse_cuthill_mckee(graph, symmetric_mode=True).astype(np.uint32)
 
     def renumbered(self, order: Indices) -> "Interference":
-        """The same conflicts, with buyer `order[k]` as buyer `k`."""
-        places = np.argsort(order)
-        pairs = [
-            None if everyone else places[self.pairs(i)] for i, everyone in enumerate(self.exclusive)
-        ]
-        return interference_from_pairs(len(order), pairs)
+        """The same conflicts, with buyer `order[k]` as buyer `k`. Each list keeps its order."""
+        places = np.empty_like(order)
+        places[order] = np.arange(len(order), dtype=order.dtype)
+        moved = Interference(
+            self.exclusive, np.empty_like(self.starts), np.empty_like(self.neighbours)
+        )
+        _renumber(self, order, places, moved)
+        return moved
 
     def conflict_count(self, channel: int) -> int:
         buyers = self.starts.shape[1] - 1
@@ -73,6 +77,18 @@ def listed_rivals(interference: Interference, channel: int, buyer: int) -> Indic
     return interference.neighbours[starts[channel, buyer] : starts[channel, buyer + 1]]
 
 
+@inner_kernel
+def _renumber(old: Interference, order: Indices, places: Indices, new: Interference) -> None:
+    slot = 0
+    for channel in range(len(old.exclusive)):
+        for place in range(len(order)):
+            new.starts[channel, place] = slot
+            for rival in listed_rivals(old, channel, np.int64(order[place])):
+                new.neighbours[slot] = places[rival]
+                slot += 1
+        new.starts[channel, len(order)] = slot
+
+
 def interference_from_pairs(buyers: int, pairs: Sequence[Integers | None]) -> Interference:
     """Pack each channel's conflicts, a (count, 2) array; `None` marks an exclusive channel."""
     LIMITS.check_conflicts(sum(len(listed) for listed in pairs if listed is not None))
@@ -85,20 +101,40 @@ def interference_from_ranges(
     positions: Floats, ranges: Floats, limits: Limits = LIMITS
 ) -> Interference:
     """For each range, the graph of the pairs that are strictly closer than it."""
-    from scipy.spatial import KDTree
-
-    buyers = len(positions)
-    tree = KDTree(positions)
-    if buyers * buyers * len(ranges) // 2 > limits.conflicts:
-        limits.check_conflicts(int((tree.count_neighbors(tree, ranges) - buyers).sum()) // 2)
-    # The tree only nominates pairs; its own rounding must not decide one at the very edge.
-    nearby = tree.query_pairs(ranges.max(initial=0.0) * (1 + 1e-9), output_type="ndarray")
-    sources, targets = _adjacency(buyers, nearby)
-    x, y = positions.T
+    buyers, (x, y) = len(positions), np.ascontiguousarray(positions.T)
+    if buyers <= _MOST_WITHOUT_A_TREE:
+        squared = (x[:, None] - x) ** 2 + (y[:, None] - y) ** 2
+        np.fill_diagonal(squared, np.inf)
+        sources, targets = np.array(
+            np.nonzero(squared < ranges.max(initial=0.0) ** 2 * (1 + 1e-9)), np.uint32
+        )
+    else:
+        sources, targets = _adjacency(buyers, _nearby(positions, ranges, limits))
     squared = (x[sources] - x[targets]) ** 2 + (y[sources] - y[targets]) ** 2
-    within = (squared < reach * reach for reach in ranges)
+    within = [squared < reach * reach for reach in ranges]
+    limits.check_conflicts(sum(map(np.count_nonzero, within)) // 2)
     graphs = [(sources[close], targets[close]) for close in within]
     return _pack(buyers, graphs, [False] * len(ranges))
+
+
+def _nearby(positions: Floats, ranges: Floats, limits: Limits) -> Integers:
+    """The tree only nominates pairs; its own rounding must not decide one at the very edge."""
+    from scipy.spatial import KDTree
+
+    buyers, reach = len(positions), ranges.max(initial=0.0) * (1 + 1e-9)
+    tree = KDTree(positions, balanced_tree=False)
+    if _most_pairs(positions, reach) * len(ranges) > 4 * limits.conflicts:
+        limits.check_conflicts(int((tree.count_neighbors(tree, ranges) - buyers).sum()) // 2)
+    return tree.query_pairs(reach, output_type="ndarray")
+
+
+def _most_pairs(positions: Floats, reach: float) -> float:
+    """A quick bound: close points lie in the same or adjacent squares of that side."""
+    cells = (
+        (positions - positions.min(axis=0)) / max(reach, 1e-6 * np.ptp(positions), 1e-9)
+    ).astype(np.int64)
+    counts = np.unique(cells[:, 0] << 32 | cells[:, 1], return_counts=True)[1]
+    return 4.5 * float(counts @ counts.astype(np.float64))
 
 
 def _adjacency(buyers: int, pairs: Integers) -> tuple[Indices, Indices]:

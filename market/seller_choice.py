@@ -5,70 +5,118 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import Flags, Floats, Indices, Integers
-from .compiled import kernel
+from .compiled import inner_kernel, part_of_kernels
 from .errors import InputError
 from .exact_choice import choose_exact
-from .greedy_choice import choose_greedy, choose_greedy_residual
+from .greedy_choice import (
+    OUT,
+    choose_greedy_residual,
+    rank_for,
+    reject_all_but_highest,
+    reject_outranked,
+)
 from .interference import Interference
 from .market import Market
 from .rules import SELLER_RULES, Rules
-from .ties import TieBreaks, rank_of, seller_tie_break, tie_break_for
+from .ties import TieBreaks, seller_tie_break
 
 NO_OFFER = -1.0
 
-_GREEDY = SELLER_RULES.index("greedy")
 _RESIDUAL = SELLER_RULES.index("greedy-residual")
+
+# None is the paper's greedy rule. A kernel that is given None is compiled without the others.
+OtherRule = int | None
+
+
+def other_rule(name: str) -> OtherRule:
+    return None if name == "greedy" else SELLER_RULES.index(name)
 
 
 class SellerGraphs(NamedTuple):
-    """The channels' conflict graphs, with the working space that the sellers' rules need."""
+    """The channels' conflict graphs, with the working space that one seller at a time needs."""
 
     interference: Interference
     buyers: Indices  # each buyer's place in the market, if `interference` is renumbered
-    climbing: tuple[Integers, Integers]  # scratch
+    ranks: Integers
+    origins: Indices
+    path: Indices
 
 
 def seller_graphs(interference: Interference, order: Indices | None = None) -> SellerGraphs:
     count = interference.starts.shape[1] - 1
-    climbing = np.empty(count, dtype=np.int64), np.empty(count, dtype=np.int64)
+    scratch = np.empty(count, np.int64), np.empty(count, np.uint32), np.empty(count, np.uint32)
     if order is None:
-        return SellerGraphs(interference, np.arange(count, dtype=np.uint32), climbing)
-    return SellerGraphs(interference.renumbered(order), order, climbing)
+        return SellerGraphs(interference, np.arange(count, dtype=np.uint32), *scratch)
+    return SellerGraphs(interference.renumbered(order), order, *scratch)
 
 
-@kernel
+@part_of_kernels
 def choose(
-    rule: int, graphs: SellerGraphs, channel: int, offers: Floats, tie_break: int, accepted: Flags
+    rule: OtherRule,
+    graphs: SellerGraphs,
+    channel: int,
+    offers: Floats,
+    tie_break: int,
+    accepted: Flags,
 ) -> bool:
-    """Set `accepted[buyer]` by rule `SELLER_RULES[rule]`. False if `exact` finds it too hard.
-
-    On entry, no two buyers flagged in `accepted` may conflict.
-    """
-    interference, tie_breaks = graphs.interference, TieBreaks(tie_break, graphs.buyers)
-    starts, neighbours = interference.starts[channel], interference.neighbours
-    if interference.exclusive[channel]:
-        _choose_highest(offers, tie_breaks, accepted)
-    elif rule == _GREEDY:
-        choose_greedy(starts, neighbours, offers, tie_breaks, accepted, graphs.climbing)
-    elif rule == _RESIDUAL:
-        choose_greedy_residual(starts, neighbours, offers, tie_breaks, accepted)
-    else:
-        return choose_exact(starts, neighbours, offers, tie_breaks, accepted)
+    """Set `accepted[buyer]`. False if `exact` finds it too hard."""
+    starts, ranks = graphs.interference.starts[channel], graphs.ranks
+    tie_breaks, count = TieBreaks(tie_break, graphs.buyers), 0
+    if rule is not None:  # noqa: SIM102 (Numba prunes only a bare test for None)
+        if not graphs.interference.exclusive[channel]:
+            return choose_otherwise(
+                rule, graphs.interference, channel, offers, tie_breaks, accepted
+            )
+    for buyer in range(len(offers)):
+        ranks[buyer] = rank_for(starts, buyer, offers[buyer]) if offers[buyer] >= 0.0 else OUT
+        graphs.origins[count] = buyer
+        count += offers[buyer] >= 0.0
+    reject_by_rank(
+        graphs.interference,
+        channel,
+        ranks,
+        graphs.origins[:count],
+        tie_breaks,
+        graphs.path,
+        accepted,
+    )
+    for buyer in range(len(offers)):
+        accepted[buyer] = ranks[buyer] >= 0
     return True
 
 
-@kernel
-def _choose_highest(offers: Floats, tie_breaks: TieBreaks, accepted: Flags) -> None:
-    """When everyone conflicts, every rule comes down to the highest payment."""
-    winner, best = -1, (-1, -1)
-    for buyer in range(len(offers)):
-        accepted[buyer] = False
-        if offers[buyer] >= 0.0:
-            standing = (rank_of(offers[buyer]), tie_break_for(tie_breaks, buyer))
-            if standing > best:
-                winner, best = buyer, standing
-    if winner >= 0:
-        accepted[winner] = True
+@inner_kernel
+def reject_by_rank(
+    interference: Interference,
+    channel: int,
+    ranks: Integers,
+    origins: Indices,
+    tie_breaks: TieBreaks,
+    path: Indices,
+    flags: Flags,
+) -> int:
+    if interference.exclusive[channel]:
+        return reject_all_but_highest(ranks, tie_breaks, flags)
+    starts = interference.starts[channel]
+    return reject_outranked(
+        starts, interference.neighbours, ranks, origins, tie_breaks, path, flags
+    )
+
+
+@part_of_kernels
+def choose_otherwise(
+    rule: int,
+    interference: Interference,
+    channel: int,
+    offers: Floats,
+    tie_breaks: TieBreaks,
+    accepted: Flags,
+) -> bool:
+    starts, neighbours = interference.starts[channel], interference.neighbours
+    if rule != _RESIDUAL:
+        return choose_exact(starts, neighbours, offers, tie_breaks, accepted)
+    choose_greedy_residual(starts, neighbours, offers, tie_breaks, accepted)
+    return True
 
 
 def chosen_by_rule(
@@ -80,7 +128,7 @@ def chosen_by_rule(
     offers: Floats,
 ) -> Flags:
     """`choose`, for one call from Python."""
-    rule, chosen = SELLER_RULES.index(rules.seller_rule), np.zeros(len(offers), dtype=np.bool_)
+    rule, chosen = other_rule(rules.seller_rule), np.zeros(len(offers), dtype=np.bool_)
     tie_break = seller_tie_break(rules.seed, round_number, channel)
     if not choose(rule, graphs, channel, offers, tie_break, chosen):
         raise too_hard(market.channels[channel])

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import Floats, Indices, Integers
-from .compiled import inner_kernel, kernel
+from .compiled import inner_kernel
 
 # Amounts this close, relative to their size, differ only by rounding: 3 * 0.1 ties with 0.3.
 TIE = 1e-13
@@ -17,7 +17,7 @@ TIE = 1e-13
 _BUYER, _SELLER = 0, 1
 
 
-@kernel
+@inner_kernel
 def draw(tie_break: int, option: int) -> int:
     """A 63-bit number for `option`, derived from `tie_break` by SplitMix64's mixing function."""
     bits = np.uint64(tie_break) + np.uint64(option + 1) * np.uint64(0x9E3779B97F4A7C15)
@@ -26,14 +26,26 @@ def draw(tie_break: int, option: int) -> int:
     return int(np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(1)))
 
 
-@kernel
+@inner_kernel
 def buyer_tie_break(seed: int, round_number: int, buyer: int) -> int:
     return draw(draw(draw(seed, _BUYER), round_number), buyer)
 
 
-@kernel
+@inner_kernel
 def seller_tie_break(seed: int, round_number: int, channel: int) -> int:
     return draw(draw(draw(seed, _SELLER), round_number), channel)
+
+
+def buyer_tie_breaks(seed: int, round_number: int, buyers: int) -> Integers:
+    tie_breaks = np.empty(buyers, np.int64)
+    _fill_tie_breaks(seed, round_number, tie_breaks)
+    return tie_breaks
+
+
+@inner_kernel
+def _fill_tie_breaks(seed: int, round_number: int, tie_breaks: Integers) -> None:
+    for buyer in range(len(tie_breaks)):
+        tie_breaks[buyer] = buyer_tie_break(seed, round_number, buyer)
 
 
 class TieBreaks(NamedTuple):
@@ -48,7 +60,7 @@ def tie_break_for(tie_breaks: TieBreaks, buyer: int) -> int:
     return draw(tie_breaks.tie_break, int(tie_breaks.buyers[buyer]))
 
 
-@kernel
+@inner_kernel
 def rank_of(score: float) -> int:
     """An integer that orders scores >= 0 and ignores their last 12 bits, which hold rounding."""
     return int((np.float64(score).view(np.int64) + 2048) >> 12)

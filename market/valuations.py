@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import Flags, Floats, Indices, Integers, starts_of
-from .compiled import inlined, inner_kernel, kernel
+from .compiled import inlined, inner_kernel
 from .ties import TIE
 
 Bundle = tuple[int, ...]
@@ -120,20 +120,21 @@ def value_of(valuations: Valuations, buyer: int, held: Flags) -> float:
     return worth
 
 
-@kernel
 def values_of_holdings(valuations: Valuations, holds: Flags) -> Floats:
     """Each buyer's value for her column of `holds[channel, buyer]`."""
-    channels, buyers = holds.shape
-    values = np.zeros(buyers)
-    held = np.zeros(channels, np.bool_)
-    for buyer in range(buyers):
-        holds_any = False
-        for channel in range(channels):
-            held[channel] = holds[channel, buyer]
-            holds_any |= held[channel]
-        if holds_any:
-            values[buyer] = value_of(valuations, buyer, held)
+    values = np.zeros(holds.shape[1])
+    _fill_values(valuations, np.ascontiguousarray(holds.T), values)
     return values
+
+
+@inner_kernel
+def _fill_values(valuations: Valuations, held: Flags, values: Floats) -> None:
+    for buyer in range(len(held)):
+        holds_any = False
+        for holds in held[buyer]:
+            holds_any |= holds
+        if holds_any:
+            values[buyer] = value_of(valuations, buyer, held[buyer])
 
 
 @inner_kernel

@@ -1,6 +1,7 @@
 """The DataCollector that records each round, and its records as pandas frames."""
 
 from collections.abc import Iterator
+from itertools import repeat
 from operator import attrgetter
 from typing import Any
 
@@ -145,9 +146,9 @@ class RoundCollector(DataCollector):
 
     def _record_agents(self, model: Any) -> Iterator[tuple[Any, ...]]:
         """Mesa's hook. Only traders are recorded, and by round: a step may have played none."""
-        reporters = self.agent_reporters.values()
-        for trader in (*model.buyers, *model.sellers):
-            yield model.round, trader.unique_id, *(report(trader) for report in reporters)
+        traders = [*model.buyers, *model.sellers]
+        reporters = attrgetter("unique_id"), *self.agent_reporters.values()
+        return zip(repeat(model.round), *(map(report, traders) for report in reporters))
 
     def _figure(self, name: str) -> float:
         return self._figures[name]

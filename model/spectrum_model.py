@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..agents.buyer import Buyer
 from ..agents.seller import Seller
+from ..agents.straightforward import are_straightforward
 from ..display.recording import PLAYER_LIMITS, record_rounds
 from ..display.standalone import InlinePlayer, standalone_page
 from ..mechanisms.own import declared
@@ -59,9 +60,10 @@ class SpectrumModel(OpenMarket):
         if not self.running:
             return
         self._book.begin_round()
-        # In Algorithm 1: buyers propose, sellers respond, buyers raise their payments.
-        for side, action in self._book.stage.turns:
-            self._have(side, action)
+        if not (self._is_straightforward() and self._book.take_all_turns()):
+            # In Algorithm 1: buyers propose, sellers respond, buyers raise their payments.
+            for side, action in self._book.stage.turns:
+                self._have(side, action)
         self._book.end_round()
         self.outcome = self._book.outcome()
         self.datacollector.collect(self)
@@ -122,6 +124,11 @@ class SpectrumModel(OpenMarket):
         }
         record, audit = self.datacollector.record(), self.result().audit
         return record_rounds(title, self.mechanism, audit, self.settings, record, **own | extras)
+
+    def _is_straightforward(self) -> bool:
+        traders = [*self.buyers, *self.sellers]
+        everyone = len(self.market.buyers) + len(self.market.sellers)
+        return len(traders) == everyone and are_straightforward(traders)
 
     def _have(self, side: str, action: str) -> None:
         with self._holding_the_market():

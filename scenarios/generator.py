@@ -1,12 +1,12 @@
 """Random markets, drawn as in Section V of the paper."""
 
+from functools import lru_cache
 from itertools import combinations
 from math import comb
 
 import numpy as np
 
 from ..market.arrays import Floats, Integers
-from ..market.compiled import kernel
 from ..market.errors import InputError
 from ..market.interference import interference_from_ranges
 from ..market.limits import MAX_MONEY, Limits, check_limit
@@ -18,6 +18,7 @@ from .sites import Sites
 MAX_JOINED_CHANNELS = 14
 MAX_CAPPED_CHANNELS = 100
 _LARGEST_BUNDLE = 3
+_CELLS_AT_ONCE = 32_000  # so that they stay in the processor's cache
 
 # Each quantity has its own stream, so that changing one setting leaves the others' draws alone.
 _POSITIONS, _RANGES, _VALUES, _BONUSES, _SAMPLE = range(5)
@@ -118,23 +119,29 @@ def _bundles_of(channels: int, size: int) -> list[Bundle]:
     return list(combinations(range(channels), size))
 
 
-@kernel
 def _best_splits(masks: Integers, values: Floats, channels: int) -> Floats:
     """Each buyer's value for every set, at `[buyer, mask - 1]`: its best split into bundles."""
-    table = np.zeros((len(values), (1 << channels) - 1))
-    parts = np.empty(len(masks), np.int64)
-    for whole in range(1, 1 << channels):
-        count = 0
-        for part in range(len(masks)):
-            # Some bundle of the split has the set's lowest channel; trying those is enough.
-            if masks[part] & ~whole == 0 and masks[part] & whole & -whole:
-                parts[count] = part
-                count += 1
-        for buyer in range(len(values)):
-            best = 0.0
-            for slot in range(count):
-                rest = whole - masks[parts[slot]]
-                remainder = table[buyer, rest - 1] if rest else 0.0
-                best = max(best, values[buyer, parts[slot]] + remainder)
-            table[buyer, whole - 1] = best
+    table = np.empty((len(values), (1 << channels) - 1))
+    at_once = max(1, _CELLS_AT_ONCE >> channels)
+    for first in range(0, len(values), at_once):
+        own = np.ascontiguousarray(values[first : first + at_once].T)
+        best = np.zeros((1 << channels, own.shape[1]))
+        for wholes, parts, rests in _splits(tuple(masks.tolist()), channels):
+            best[wholes] = (own[parts] + best[rests]).max(axis=1)
+        table[first : first + at_once] = best[1:].T
     return table
+
+
+@lru_cache(maxsize=2)
+def _splits(masks: tuple[int, ...], channels: int) -> list[tuple[Integers, Integers, Integers]]:
+    """For the sets of each size: the bundles that can come first in each, and what they leave."""
+    bundles, sets = np.array(masks), np.arange(1, 1 << channels)
+    sizes = (sets[:, None] >> np.arange(channels) & 1).sum(axis=1)
+    found = []
+    for size in range(1, channels + 1):
+        wholes = sets[sizes == size][:, None]
+        # Some bundle of the split has the set's lowest channel; trying those is enough.
+        fits = (bundles & ~wholes == 0) & (bundles & wholes & -wholes != 0)
+        parts = np.nonzero(fits)[1].reshape(len(wholes), -1)
+        found.append((wholes[:, 0], parts, wholes - bundles[parts]))
+    return found

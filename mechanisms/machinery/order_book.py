@@ -43,10 +43,8 @@ class OrderBook(ABC):
         self.round, self.converged = 0, False
         self.tick_sizes = np.full(shape, tick_sizes)
         self.ticks = np.zeros(shape, dtype=np.int64)
-        self.ticks_before, self.prices = (
-            self.ticks.copy(),
-            np.zeros(shape),
-        )  # before this round's changes
+        self.ticks_before = self.ticks.copy()  # before this round's changes
+        self.prices = np.zeros(shape)
         self.asked = np.zeros(shape, dtype=np.bool_)
         self.chosen = np.zeros(shape, dtype=np.bool_)
         self.held = np.zeros(shape, dtype=np.bool_)  # changes when the second side has moved
@@ -75,6 +73,10 @@ class OrderBook(ABC):
 
     def cut_price(self, buyer: int, channel: int, steps: int) -> None:
         self._move(buyer, channel, -steps)
+
+    def take_all_turns(self) -> bool:
+        """Do at once what straightforward agents would do in this round, if the process can."""
+        return False
 
     def close_round(self) -> bool:
         """Do what follows by rule from the round. Returns whether the market has ended."""

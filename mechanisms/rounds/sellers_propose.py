@@ -10,15 +10,22 @@ from typing import NamedTuple
 import numpy as np
 
 from ...market.arrays import Flags, Floats, Integers
-from ...market.compiled import kernel, long_kernel
-from ...market.demand import demand_among_offers
+from ...market.compiled import long_kernel
+from ...market.demand import demand, demands
 from ...market.errors import InputError
 from ...market.market import Market
 from ...market.outcome import Outcome
 from ...market.rounds import Stage
-from ...market.rules import SELLER_RULES, Rules
-from ...market.seller_choice import NO_OFFER, SellerGraphs, choose, seller_graphs
-from ...market.ties import buyer_tie_break, seller_tie_break
+from ...market.rules import Rules
+from ...market.seller_choice import (
+    NO_OFFER,
+    OtherRule,
+    SellerGraphs,
+    choose,
+    other_rule,
+    seller_graphs,
+)
+from ...market.ties import buyer_tie_break, buyer_tie_breaks, seller_tie_break
 from ...market.valuations import Valuations
 from ..machinery.fused import CONVERGED, RUNNING, play_to_the_end
 from ..machinery.order_book import OrderBook, check_step
@@ -51,7 +58,9 @@ class Book(OrderBook):
         return self._by_seller_rule(self._terms.graphs, channel)
 
     def best_bundles(self) -> Flags:
-        return _best_bundles(self._terms, self.current_prices(), self.chosen, self.round)
+        tie_breaks = buyer_tie_breaks(self.rules.seed, self.round, len(self.market.buyers))
+        prices = np.where(self.chosen, self.current_prices(), np.inf)
+        return demands(self.market.valuations, prices, tie_breaks)[0]
 
     def ask(self, buyer: int, channels: list[int]) -> None:
         for channel in channels:
@@ -73,7 +82,7 @@ def sellers_propose(market: Market, rules: Rules, progress: Progress = no_progre
         _opening_ticks(market, rules, is_open), is_open, np.zeros(is_open.shape), chosen, taken
     )
     converged, rounds = play_to_the_end(
-        partial(_play_rounds, terms, state), market, rules, progress
+        partial(_play_rounds, other_rule(rules.seller_rule), terms, state), market, rules, progress
     )
     return Outcome(market, taken, np.where(taken, state.offers, 0.0), converged, rounds)
 
@@ -83,7 +92,6 @@ class _Terms(NamedTuple):
     graphs: SellerGraphs
     reserves: Floats
     step: float
-    seller_rule: int
     seed: int
 
 
@@ -96,8 +104,8 @@ class _State(NamedTuple):
 
 
 def _terms(market: Market, rules: Rules) -> _Terms:
-    graphs, rule = seller_graphs(market.interference), SELLER_RULES.index(rules.seller_rule)
-    return _Terms(market.valuations, graphs, market.reserves.copy(), rules.step, rule, rules.seed)
+    graphs = seller_graphs(market.interference)
+    return _Terms(market.valuations, graphs, market.reserves.copy(), rules.step, rules.seed)
 
 
 def _opening_ticks(market: Market, rules: Rules, is_open: Flags) -> Integers:
@@ -107,50 +115,36 @@ def _opening_ticks(market: Market, rules: Rules, is_open: Flags) -> Integers:
     return steps[:, None] * is_open
 
 
-@kernel
-def _best_bundles(terms: _Terms, prices: Floats, offered: Flags, round_number: int) -> Flags:
-    channels, buyers = prices.shape
-    bundles = np.zeros((buyers, channels), np.bool_)
-    own, chosen = np.empty(channels), np.empty(channels, np.uint32)
-    for buyer in range(buyers):
-        has_offers = False
-        for channel in range(channels):
-            own[channel] = prices[channel, buyer] if offered[channel, buyer] else np.inf
-            has_offers |= offered[channel, buyer]
-        if has_offers:
-            tie_break = buyer_tie_break(terms.seed, round_number, buyer)
-            for slot in range(demand_among_offers(terms.valuations, buyer, own, tie_break, chosen)):
-                bundles[buyer, chosen[slot]] = True
-    return bundles
-
-
 @long_kernel
 def _play_rounds(
-    terms: _Terms, state: _State, first_round: int, last_round: int
+    rule: OtherRule, terms: _Terms, state: _State, first_round: int, last_round: int
 ) -> tuple[int, int]:
     """Returns the last round played, and how it ended or else the channel that was too hard."""
     ticks, is_open, offers, chosen, taken = state
     channels, buyers = ticks.shape
+    prices, wanted = np.empty(channels), np.empty(channels, np.uint32)
     for round_number in range(first_round, last_round + 1):
         for channel in range(channels):
             for buyer in range(buyers):
                 price = terms.reserves[channel] + ticks[channel, buyer] * terms.step
                 offers[channel, buyer] = price if is_open[channel, buyer] else NO_OFFER
             tie_break = seller_tie_break(terms.seed, round_number, channel)
-            if not choose(
-                terms.seller_rule,
-                terms.graphs,
-                channel,
-                offers[channel],
-                tie_break,
-                chosen[channel],
-            ):
+            if not choose(rule, terms.graphs, channel, offers[channel], tie_break, chosen[channel]):
                 return round_number, channel
-        bundles, refusals = _best_bundles(terms, offers, chosen, round_number), 0
-        for channel in range(channels):
-            for buyer in range(buyers):
-                taken[channel, buyer] = bundles[buyer, channel]
-                if chosen[channel, buyer] and not bundles[buyer, channel]:
+        refusals = 0
+        for buyer in range(buyers):
+            has_offers = False
+            for channel in range(channels):
+                prices[channel] = offers[channel, buyer] if chosen[channel, buyer] else np.inf
+                has_offers |= chosen[channel, buyer]
+                taken[channel, buyer] = False
+            if not has_offers:
+                continue
+            tie_break = buyer_tie_break(terms.seed, round_number, buyer)
+            for slot in range(demand(terms.valuations, buyer, prices, tie_break, wanted)[0]):
+                taken[wanted[slot], buyer] = True
+            for channel in range(channels):
+                if chosen[channel, buyer] and not taken[channel, buyer]:
                     refusals += 1
                     is_open[channel, buyer] = ticks[channel, buyer] > 0
                     ticks[channel, buyer] -= is_open[channel, buyer]

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from spectrum_market import load_scenario
-from spectrum_market.market.demand import demand, fresh_shortlists
+from spectrum_market.market.demand import demand
 from spectrum_market.market.ties import buyer_tie_break
 from tests import brute_force
 from tests.markets import random_market, subsets
@@ -13,15 +13,7 @@ from tests.markets import random_market, subsets
 
 def demanded(market, buyer, prices, lot=0):
     chosen = np.empty(len(prices), dtype=np.uint32)
-    count, utility, _ = demand(
-        market.valuations,
-        buyer,
-        fresh_shortlists(len(market.buyers), len(prices)),
-        buyer,
-        np.array(prices, float),
-        lot,
-        chosen,
-    )
+    count, utility, _ = demand(market.valuations, buyer, np.array(prices, float), lot, chosen)
     return tuple(market.channels[channel] for channel in chosen[:count]), utility
 
 

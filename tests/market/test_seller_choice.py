@@ -9,7 +9,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from spectrum_market import InputError, run
 from spectrum_market.market.interference import interference_from_pairs
 from spectrum_market.market.rules import SELLER_RULES
-from spectrum_market.market.seller_choice import NO_OFFER, choose, seller_graphs
+from spectrum_market.market.seller_choice import NO_OFFER, choose, other_rule, seller_graphs
 from spectrum_market.market.ties import seller_tie_break
 from tests import transcription
 from tests.markets import subsets
@@ -21,7 +21,7 @@ def chosen(rule, graph, offers, lot=0):
     earlier = nx.maximal_independent_set(graph, seed=0) if len(graph) and lot % 2 else []
     accepted = np.isin(np.arange(len(graph)), earlier)
     row = np.array([offers.get(buyer, NO_OFFER) for buyer in range(len(graph))], dtype=float)
-    assert choose(SELLER_RULES.index(rule), seller_graphs(interference), 0, row, lot, accepted)
+    assert choose(other_rule(rule), seller_graphs(interference), 0, row, lot, accepted)
     return set(np.flatnonzero(accepted).tolist())
 
 

@@ -8,11 +8,15 @@ import zlib
 
 import pytest
 
-from spectrum_market import SpectrumModel, run
+from spectrum_market import Buyer, Seller, SpectrumModel, run
 from spectrum_market.market.rules import SELLER_RULES
 from tests import brute_force
 from tests.markets import document_of, random_market
 from tests.transcription import algorithm_1
+
+
+class ActsAlone(Buyer):
+    """With any subclass in the market, each agent takes her own turn."""
 
 
 def check_agreement(document, **rules):
@@ -28,6 +32,9 @@ def check_agreement(document, **rules):
     assert sorted(recorded) == sorted(expected)
     assert (model.round, model.converged) == (len(history), True)
     assert run(document, **rules).to_dict() == model.result().to_dict()
+    one_by_one = SpectrumModel(document, buyer_class=ActsAlone, **rules)
+    one_by_one.run_model()
+    assert one_by_one.offers_frame().equals(model.offers_frame())
     return history, model
 
 
@@ -92,12 +99,31 @@ def test_the_collector_records_what_the_transcription_shows():
 
 def test_the_order_in_which_agents_act_does_not_matter():
     for seed in range(0, 60, 2):
-        model = SpectrumModel(random_market(seed), seed=seed)
+        model = SpectrumModel(random_market(seed), seed=seed, buyer_class=ActsAlone)
         while model.running:
             model.buyers.shuffle(inplace=True)
             model.sellers.shuffle(inplace=True)
             model.step()
         assert model.result().to_dict() == run(random_market(seed), seed=seed).to_dict()
+
+
+@pytest.mark.parametrize(
+    ("kind", "move"),
+    [
+        *((Buyer, move) for move in ("choose_bundle", "choose_raise", "propose", "raise_payments")),
+        *((Seller, move) for move in ("choose_buyers", "respond")),
+    ],
+)
+@pytest.mark.parametrize("where", ["class", "agent"])
+def test_a_move_replaced_by_assignment_is_called(kind, move, where, monkeypatch):
+    model, calls = SpectrumModel("toy"), []
+    model.step()
+    for owner in [kind] if where == "class" else model.agents_by_type[kind]:
+        usual = getattr(owner, move)
+        monkeypatch.setattr(owner, move, lambda *a, usual=usual: calls.append(a) or usual(*a))
+    model.run_model()
+    assert calls
+    assert model.result().to_dict() == run("toy").to_dict()
 
 
 def test_another_process_gives_the_same_outcome():

@@ -93,13 +93,11 @@ def settling_move(rounds_settled: int, patience: float) -> int:
 
 def renumbered(terms: Terms, layout: Indices) -> Terms:
     """With buyer `layout[k]` as buyer `k`. Every list keeps its order, so no outcome changes."""
-    valuations, (exclusive, starts, neighbours) = terms.valuations, terms.interference
+    valuations = terms.valuations
     places = np.argsort(layout)
     bid_starts, bids = _regrouped(
         valuations.bid_starts[layout], np.diff(valuations.bid_starts)[layout]
     )
-    row_starts, slots = _regrouped(starts[:, layout].ravel(), np.diff(starts)[:, layout].ravel())
-    rows = np.arange(len(starts))[:, None] * len(layout) + np.arange(len(layout) + 1)
     return terms._replace(
         valuations=valuations._replace(
             additive=valuations.additive[layout],
@@ -108,9 +106,7 @@ def renumbered(terms: Terms, layout: Indices) -> Terms:
             bid_bundles=valuations.bid_bundles[bids],
             bid_values=valuations.bid_values[bids],
         ),
-        interference=Interference(
-            exclusive, row_starts[rows], places[neighbours[slots]].astype(np.uint32)
-        ),
+        interference=terms.interference.renumbered(layout),
         tick_sizes=terms.tick_sizes.take(layout, axis=1),
         in_play=terms.in_play.take(layout, axis=1),
         order=places[terms.order],

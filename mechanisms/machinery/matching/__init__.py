@@ -1,0 +1,1 @@
+"""The fused loop of Algorithm 1."""
