@@ -8,15 +8,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..market.errors import InputError
-from ..market.interference import interference_from_pairs
 from ..market.market import Market
 from ..market.rules import Rules
-from ..market.valuations import valuations_from_bids
 from ..mechanisms.machinery.progress import Progress, no_progress
 from ..mechanisms.registry import Family, Mechanism, those_that
 from ..mechanisms.result import ROW_TYPES, Result
 from ..mechanisms.running import run_mechanism
 from ..mechanisms.user_code import cause_of, users_traceback
+from .preloading import preload
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,7 +52,8 @@ def compare_mechanisms(
             continue
         try:
             if mechanism.family is not Family.OWN:
-                _load(name, progress)
+                progress(f"Loading {name}")
+                preload(name, rules.seller_rule)
             started = time.perf_counter()
             result = run_mechanism(mechanism, market, rules, progress)
             entry = Entry(name, family, result, time.perf_counter() - started)
@@ -66,23 +66,6 @@ def compare_mechanisms(
         if mechanism.solves_optimum == "once":
             optimum = entry
         yield entry
-
-
-def _load(name: str, progress: Progress) -> None:
-    """Run the mechanism on one buyer, so that its time will not include imports and compiling."""
-    progress(f"Loading {name}")
-    lone_buyer = Market(
-        buyers=("A",),
-        channels=("1",),
-        owners=("1",),
-        reserves=np.zeros(1),
-        valuations=valuations_from_bids([[((0,), 1.0)]], [False]),
-        interference=interference_from_pairs(1, [None]),
-        positions=np.zeros((1, 2)),
-        ranges=np.full(1, np.nan),
-        bounds=(0.0, 0.0, 1.0, 1.0),
-    )
-    run_mechanism(name, lone_buyer, Rules())
 
 
 def _hopeless(optimum: Entry, rules: Rules) -> str:

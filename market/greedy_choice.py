@@ -22,7 +22,7 @@ def rank_for(starts: Integers, buyer: int, offer: float) -> int:
 
 
 @inner_kernel
-def _outranks(ranks: Integers, tie_breaks: TieBreaks, one: int, other: int) -> bool:
+def outranks(ranks: Integers, tie_breaks: TieBreaks, one: int, other: int) -> bool:
     if ranks[one] != ranks[other]:
         return bool(ranks[one] > ranks[other])
     return ranks[one] != OUT and tie_break_for(tie_breaks, one) > tie_break_for(tie_breaks, other)
@@ -43,7 +43,7 @@ def _best_neighbour(
         best = max(best, rank)
     if tied:
         for slot in range(first, end):
-            if _outranks(ranks, tie_breaks, neighbours[slot], peak):
+            if outranks(ranks, tie_breaks, neighbours[slot], peak):
                 peak = neighbours[slot]
     return peak
 
@@ -56,9 +56,8 @@ def reject_outranked(
     origins: Indices,
     tie_breaks: TieBreaks,
     path: Indices,
-    flags: Flags,
 ) -> int:
-    """Turn the rank of each whom the greedy rule rejects to `REJECTED`, flag her, and count them.
+    """Turn the rank of each whom the greedy rule rejects to `REJECTED`, and count them.
 
     A proposer who outranks all her neighbours still in play is accepted whatever happens
     elsewhere. Climbing to such local peaks gives the greedy set without sorting. Climbs start
@@ -77,7 +76,6 @@ def reject_outranked(
                 rival = neighbours[slot]
                 rank = ranks[rival]
                 ranks[rival] = REJECTED if rank >= 0 else rank
-                flags[rival] |= rank >= 0
                 rejections += rank >= 0
             if depth <= _ONE:
                 break
@@ -91,16 +89,16 @@ def reject_outranked(
 
 
 @inner_kernel
-def reject_all_but_highest(ranks: Integers, tie_breaks: TieBreaks, flags: Flags) -> int:
+def reject_all_but_highest(ranks: Integers, tie_breaks: TieBreaks) -> int:
     """Likewise when everyone conflicts, where every rule comes down to the highest payment."""
     winner, rejections = -1, 0
     for buyer in range(len(ranks)):
         if ranks[buyer] >= 0:
             loser = buyer
-            if winner < 0 or _outranks(ranks, tie_breaks, buyer, winner):
+            if winner < 0 or outranks(ranks, tie_breaks, buyer, winner):
                 winner, loser = buyer, winner
             if loser >= 0:
-                ranks[loser], flags[loser] = REJECTED, True
+                ranks[loser] = REJECTED
                 rejections += 1
     return rejections
 
@@ -149,7 +147,7 @@ def choose_greedy_residual(
 @inner_kernel
 def _play(bracket: Integers, ranks: Integers, tie_breaks: TieBreaks, node: int) -> None:
     left, right = bracket[2 * node], bracket[2 * node + 1]
-    bracket[node] = left if _outranks(ranks, tie_breaks, left, right) else right
+    bracket[node] = left if outranks(ranks, tie_breaks, left, right) else right
 
 
 @inner_kernel

@@ -71,15 +71,8 @@ def choose(
         ranks[buyer] = rank_for(starts, buyer, offers[buyer]) if offers[buyer] >= 0.0 else OUT
         graphs.origins[count] = buyer
         count += offers[buyer] >= 0.0
-    reject_by_rank(
-        graphs.interference,
-        channel,
-        ranks,
-        graphs.origins[:count],
-        tie_breaks,
-        graphs.path,
-        accepted,
-    )
+    origins = graphs.origins[:count]
+    reject_by_rank(graphs.interference, channel, ranks, origins, tie_breaks, graphs.path)
     for buyer in range(len(offers)):
         accepted[buyer] = ranks[buyer] >= 0
     return True
@@ -93,14 +86,11 @@ def reject_by_rank(
     origins: Indices,
     tie_breaks: TieBreaks,
     path: Indices,
-    flags: Flags,
 ) -> int:
     if interference.exclusive[channel]:
-        return reject_all_but_highest(ranks, tie_breaks, flags)
+        return reject_all_but_highest(ranks, tie_breaks)
     starts = interference.starts[channel]
-    return reject_outranked(
-        starts, interference.neighbours, ranks, origins, tie_breaks, path, flags
-    )
+    return reject_outranked(starts, interference.neighbours, ranks, origins, tie_breaks, path)
 
 
 @part_of_kernels

@@ -1,5 +1,6 @@
 """The `spectrum-market` command. Each command imports the heavy libraries only when it runs."""
 
+import gc
 import io
 import sys
 import warnings
@@ -65,6 +66,7 @@ def _options(
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # importing and compiling make many objects, and little garbage
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's code page
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

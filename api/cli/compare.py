@@ -34,6 +34,7 @@ def compare(
     """Run every mechanism that applies on one market, and audit each."""
     from spectrum_market.experiments.comparison import compare_mechanisms, comparison_rows
     from spectrum_market.experiments.comparison_table import table_notes
+    from spectrum_market.experiments.preloading import compile_on_two_cores
 
     from .summary import print_market
     from .terminal import make_console, spinner
@@ -41,6 +42,7 @@ def compare(
     chosen, scenario = open_mechanisms(mechanism or list(MECHANISMS)), asked.open()
     entries: list[Entry] = []
     with spinner() as progress, redirect_stdout(sys.stderr):  # her own code may print
+        compile_on_two_cores(chosen, scenario.settings.seller_rule, progress)
         for entry in compare_mechanisms(
             scenario.market, scenario.settings, chosen, progress, bool(mechanism)
         ):

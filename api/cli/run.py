@@ -1,5 +1,6 @@
 """`spectrum-market run`."""
 
+import gc
 import sys
 from contextlib import redirect_stdout
 from pathlib import Path
@@ -58,6 +59,7 @@ def run(
     from .summary import describe_run, report
     from .terminal import spinner
 
+    gc.freeze()  # or the last collection, on exit, would go through all that was imported
     chosen, *others = open_mechanisms([mechanism])
     if others:
         raise InputError("run takes one mechanism; for several, use 'compare'")

@@ -14,6 +14,7 @@ from ...market.rules import Rules
 from ...market.seller_choice import other_rule, seller_graphs
 from ...market.ties import buyer_tie_breaks
 from ..machinery.fused import play_to_the_end
+from ..machinery.matching.bitsets import rival_sets
 from ..machinery.matching.cores import Crew, cores_for
 from ..machinery.matching.loops import Terms, new_desk, new_state, play_rounds
 from ..machinery.matching.rough_demand import rough_values
@@ -60,15 +61,15 @@ def matching(market: Market, rules: Rules, progress: Progress = no_progress) -> 
     channels, buyers, rule = len(market.channels), len(market.buyers), other_rule(rules.seller_rule)
     progress("Laying out the market")
     terms, cores = _terms(market, rules), cores_for(buyers)
-    state = new_state(channels, buyers, cores)
+    state = new_state(channels, buyers)
     if cores == 1:
-        play = partial(play_rounds, rule, terms, state, new_desk(terms), 0, np.arange(channels))
+        everyone = (0, buyers), np.arange(channels)
+        play = partial(play_rounds, rule, terms, state, new_desk(terms), *everyone)
         converged, rounds = play_to_the_end(play, market, rules, progress)
     else:
         with ThreadPoolExecutor(cores - 1) as pool:
-            converged, rounds = play_to_the_end(
-                Crew(rule, terms, state, pool).play, market, rules, progress
-            )
+            crew = Crew(rule, terms, state, pool, cores)
+            converged, rounds = play_to_the_end(crew.play, market, rules, progress)
     columns = np.argsort(terms.order)
     holds = (state.ranks >= 0).take(columns, axis=1)
     prices = market.reserves[:, None] + state.raises.take(columns, axis=1) * rules.step
@@ -81,9 +82,9 @@ def _terms(market: Market, rules: Rules) -> Terms:
         order = np.arange(len(market.buyers), dtype=np.uint32)
     else:
         interference = interference.renumbered(order)
-    rough = rough_values(market, order)
-    reserves = market.reserves.copy()
-    return Terms(market.valuations, rough, interference, order, reserves, rules.step, rules.seed)
+    buyers = market.valuations, rough_values(market, order)
+    sellers = interference, rival_sets(interference), order, market.reserves.copy()
+    return Terms(*buyers, *sellers, rules.step, rules.seed)
 
 
 def _check_step(market: Market, rules: Rules) -> None:

@@ -3,10 +3,11 @@ import sys
 
 import pytest
 
-HEADER = "from spectrum_market.market.compiled import kernel, on_first_compile\n"
+HEADER = "from spectrum_market.market.compiled import inner_kernel, kernel, on_first_compile\n"
 
 
-def test_the_cache_is_reused_until_a_called_kernel_changes(tmp_path):
+@pytest.mark.parametrize("kind", ["kernel", "inner_kernel"])
+def test_the_cache_is_reused_until_a_called_kernel_changes(kind, tmp_path):
     def output():
         script = HEADER + "on_first_compile(lambda: print('compiling'))\nimport b\nprint(b.outer())"
         done = subprocess.run(
@@ -14,13 +15,13 @@ def test_the_cache_is_reused_until_a_called_kernel_changes(tmp_path):
         )
         return done.stdout.decode().split()
 
-    (tmp_path / "a.py").write_text(HEADER + "@kernel\ndef inner():\n    return 1\n")
+    (tmp_path / "a.py").write_text(HEADER + f"@{kind}\ndef inner():\n    return 1\n")
     (tmp_path / "b.py").write_text(
         HEADER + "from a import inner\n@kernel\ndef outer():\n    return inner()\n"
     )
     assert output() == ["compiling", "1"]
     assert output() == ["1"]
-    (tmp_path / "a.py").write_text(HEADER + "@kernel\ndef inner():\n    return 2\n")
+    (tmp_path / "a.py").write_text(HEADER + f"@{kind}\ndef inner():\n    return 2\n")
     assert output() == ["compiling", "2"]
 
 

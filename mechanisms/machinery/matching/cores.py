@@ -4,9 +4,12 @@ import multiprocessing
 import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
+from ....market.arrays import Integers
 from ....market.seller_choice import OtherRule
 from ..fused import CONVERGED, RUNNING
 from .loops import State, Terms, new_desk, play_rounds
@@ -31,31 +34,33 @@ def _is_dask_worker() -> bool:
 
 
 class Crew:
-    """The buyers of each part propose at once; then the channels are answered at once."""
+    """Each core has a share of the buyers propose, and then answers a share of the channels."""
 
     def __init__(
-        self, rule: OtherRule, terms: Terms, state: State, pool: ThreadPoolExecutor
+        self, rule: OtherRule, terms: Terms, state: State, pool: ThreadPoolExecutor, cores: int
     ) -> None:
-        self._rule, self._terms, self._state, self._pool = rule, terms, state, pool
-        self._desks = [new_desk(terms) for _ in state.counts]
-        conflicts, parts = np.ptp(terms.interference.starts, axis=1), len(self._desks)
-        there_and_back = np.resize([*range(parts), *reversed(range(parts))], len(conflicts))
-        self._channels = [np.argsort(conflicts)[there_and_back == part] for part in range(parts)]
+        self._pool = pool
+        self._players = [
+            partial(play_rounds, rule, terms, state, new_desk(terms)) for _ in range(cores)
+        ]
+        edges = [len(terms.order) * core // cores for core in range(cores + 1)]
+        by_conflicts = np.argsort(np.ptp(terms.interference.starts, axis=1))
+        there_and_back = np.resize([*range(cores), *reversed(range(cores))], len(by_conflicts))
+        self._proposing = [(buyers, by_conflicts[:0]) for buyers in pairwise(edges)]
+        self._answering = [((0, 0), by_conflicts[there_and_back == core]) for core in range(cores)]
 
     def play(self, first: int, last: int) -> tuple[int, int]:
         for round_number in range(first, last + 1):
-            self._half_round(round_number, answering=False)
-            endings = self._half_round(round_number, answering=True)
+            self._half_round(self._proposing, round_number)
+            endings = self._half_round(self._answering, round_number)
             if RUNNING not in endings or max(endings) > CONVERGED:
                 return round_number, max(endings)
         return last, RUNNING
 
-    def _half_round(self, number: int, answering: bool) -> list[int]:
-        def play(part: int) -> int:
-            half = (~part, self._channels[part]) if answering else (part, self._channels[part][:0])
-            return play_rounds(
-                self._rule, self._terms, self._state, self._desks[part], *half, number, number
-            )[1]
-
-        others = [self._pool.submit(play, part) for part in range(1, len(self._desks))]
-        return [play(0), *(other.result() for other in others)]
+    def _half_round(self, shares: list[tuple[tuple[int, int], Integers]], number: int) -> list[int]:
+        own, *others = (
+            partial(player, *share, number, number)
+            for player, share in zip(self._players, shares, strict=True)
+        )
+        started = [self._pool.submit(other) for other in others]
+        return [own()[1], *(other.result()[1] for other in started)]

@@ -17,11 +17,13 @@ from ....market.seller_choice import NO_OFFER, OtherRule, choose_otherwise, reje
 from ....market.ties import TieBreaks, buyer_tie_break, seller_tie_break
 from ....market.valuations import Valuations
 from ..fused import CONVERGED, RUNNING
-from .rough_demand import Keys, RoughValues, rough_demand
+from .bitsets import Words, reject_outranked_few
+from .rough_demand import LANES, Keys, RoughValues, rough_demand
 
 TOO_HARD = -1
 # As a share of her top value: far more than rounding, or a tie, could take from a lead.
 _CAUTION = 1e-8
+_BUYERS_IN_CACHE = 512
 
 
 class Terms(NamedTuple):
@@ -30,6 +32,7 @@ class Terms(NamedTuple):
     valuations: Valuations
     rough: RoughValues
     interference: Interference
+    rivals: Words
     order: Indices
     reserves: Floats
     step: float
@@ -37,15 +40,9 @@ class Terms(NamedTuple):
 
 
 class State(NamedTuple):
-    """The buyers are split into parts, one for each core."""
-
     raises: Indices  # [channel, buyer]
-    ranks: Integers  # [channel, buyer]: her offer's rank, `REJECTED` or `OUT`
-    leads: Floats  # by buyer
-    restless: Flags  # [part, buyer]: whether she must act in the next round
-    edges: Integers  # part k is the buyers from edges[k] to edges[k + 1]
-    origins: Indices  # [channel]: from each part's edge on, those whose offers are new or raised
-    counts: Integers  # [part, channel]: how many those are
+    ranks: Integers  # [channel, buyer]: her offer's rank; `REJECTED` until it is ranked; or `OUT`
+    leads: Floats  # by buyer; 0 or less if she must choose again
 
 
 class Desk(NamedTuple):
@@ -57,31 +54,23 @@ class Desk(NamedTuple):
     costs: Keys
     gains: Keys
     queue: Indices
+    path: Indices
     offers: Floats
     accepted: Flags
 
 
-def new_state(channels: int, buyers: int, parts: int) -> State:
-    return State(
-        np.zeros((channels, buyers), np.uint32),
-        np.full((channels, buyers), OUT),
-        np.zeros(buyers),
-        np.ones((parts, buyers), np.bool_),
-        np.arange(parts + 1) * buyers // parts,
-        np.empty((channels, buyers), np.uint32),
-        np.zeros((parts, channels + 16), np.int64),  # padded, so that cores share no cache line
-    )
+def new_state(channels: int, buyers: int) -> State:
+    shape = channels, buyers
+    return State(np.zeros(shape, np.uint32), np.full(shape, OUT), np.zeros(buyers))
 
 
 def new_desk(terms: Terms) -> Desk:
-    channels, buyers, sets = len(terms.reserves), len(terms.order), terms.rough.keys.shape[1]
-    by_channel = (
-        np.zeros(channels + 64, kind)[:channels] for kind in (np.float64, np.uint32, np.bool_)
-    )
-    keys = (np.zeros(size + 16, np.int32) for size in (terms.rough.bits, sets))
-    return Desk(
-        *by_channel, *keys, *(np.empty(buyers, kind) for kind in (np.uint32, np.float64, np.bool_))
-    )
+    channels, buyers = len(terms.reserves), len(terms.order)
+    # Padded, so that no two cores write to one cache line.
+    by_channel = (np.zeros(channels + 64, kind)[:channels] for kind in (float, np.uint32, bool))
+    keys = (np.zeros(size + 16, np.int32) for size in (terms.rough.bits, LANES))
+    by_buyer = (np.empty(buyers, kind) for kind in (np.uint32, np.uint32, float, bool))
+    return Desk(*by_channel, *keys, *by_buyer)
 
 
 @long_inner_kernel
@@ -90,21 +79,22 @@ def play_rounds(
     terms: Terms,
     state: State,
     desk: Desk,
-    part: int,
+    buyers: tuple[int, int],
     channels: Integers,
     first: int,
     last: int,
 ) -> tuple[int, int]:
     """Returns the last round played, and how it ended or else the channel that was too hard.
 
-    For half a round on one of several cores, give no `channels`, or else `~part`.
+    Only this range of `buyers` propose, and only these `channels` are answered.
     """
     for round_number in range(first, last + 1):
-        if part >= 0:
-            _propose(terms, state, desk, part, round_number)
+        for start in range(buyers[0], buyers[1], _BUYERS_IN_CACHE):
+            end = min(start + _BUYERS_IN_CACHE, buyers[1])
+            _propose(terms, state, desk, np.uint64(start), np.uint64(end), round_number)
         rejections = 0
         for channel in channels:
-            count = _answer(rule, terms, state, desk, max(part, ~part), channel, round_number)
+            count = _answer(rule, terms, state, desk, channel, round_number)
             if count == TOO_HARD:
                 return round_number, channel
             rejections += count
@@ -114,39 +104,26 @@ def play_rounds(
 
 
 @inner_kernel
-def _propose(terms: Terms, state: State, desk: Desk, part: int, round_number: int) -> None:
-    raises, ranks, leads, restless, edges, origins, _ = state
-    prices, wanted, counts = desk.prices, desk.wanted, state.counts[part]
-    first, end, acting = np.uint64(edges[part]), np.uint64(edges[part + 1]), np.uint64(0)
-    own = restless[part]
-    for other in range(len(restless)):
-        if other != part:
-            for buyer in range(first, end):
-                own[buyer] |= restless[other, buyer]
-                restless[other, buyer] = False
-    for buyer in range(first, end):
-        desk.queue[acting] = buyer
-        acting += np.uint64(own[buyer])
+def _propose(
+    terms: Terms, state: State, desk: Desk, start: int, end: int, round_number: int
+) -> None:
+    raises, ranks, leads = state
+    prices, wanted, step, count = desk.prices, desk.wanted, terms.step, np.uint64(0)
     for channel in range(len(prices)):
-        counts[channel] = 0
-
-    for buyer in desk.queue[:acting]:
-        refusals = 0
+        for buyer in range(start, end):
+            rejected = ranks[channel, buyer] == REJECTED
+            raises[channel, buyer] += rejected
+            leads[buyer] -= step if rejected else 0.0
+    for buyer in range(start, end):
+        desk.queue[count] = buyer
+        count += np.uint64(not leads[buyer] > 0.0)  # so a tie is drawn anew in every round
+    for buyer in desk.queue[:count]:
         for channel in range(len(prices)):
-            rank = ranks[channel, buyer]
-            raises[channel, buyer] += rank == REJECTED
-            refusals += rank == REJECTED
-            wanted[channel] = rank != OUT
-            prices[channel] = terms.reserves[channel] + raises[channel, buyer] * terms.step
-        lead = leads[buyer] - refusals * terms.step
-        if not lead > 0.0:
-            lead = _reconsider(terms, desk, buyer, round_number)
-        leads[buyer], own[buyer] = lead, not lead > 0.0  # a tie is drawn anew in every round
+            prices[channel] = terms.reserves[channel] + raises[channel, buyer] * step
+        leads[buyer] = _reconsider(terms, desk, buyer, round_number)
         for channel in range(len(prices)):
-            origins[channel, first + np.uint64(counts[channel])] = buyer
-            counts[channel] += wanted[channel] & (ranks[channel, buyer] < 0)
-            rank = rank_for(terms.interference.starts[channel], buyer, prices[channel])
-            ranks[channel, buyer] = rank if wanted[channel] else OUT
+            rank = max(ranks[channel, buyer], OUT)
+            ranks[channel, buyer] = (REJECTED if rank == OUT else rank) if wanted[channel] else OUT
 
 
 @inner_kernel
@@ -171,54 +148,40 @@ def _reconsider(terms: Terms, desk: Desk, buyer: int, round_number: int) -> floa
 
 @inner_kernel
 def _answer(
-    rule: OtherRule,
-    terms: Terms,
-    state: State,
-    desk: Desk,
-    part: int,
-    channel: int,
-    round_number: int,
+    rule: OtherRule, terms: Terms, state: State, desk: Desk, channel: int, round_number: int
 ) -> int:
     """Returns the number rejected, or `TOO_HARD`."""
-    interference, ranks, restless = terms.interference, state.ranks[channel], state.restless[part]
-    tie_breaks, rejections = (
-        TieBreaks(seller_tie_break(terms.seed, round_number, channel), terms.order),
-        0,
-    )
-    for other in range(len(state.counts)):
-        first, count = state.edges[other], state.counts[other, channel]
-        if count == 0:
-            continue
-        if rule is not None:  # noqa: SIM102 (Numba prunes only a bare test for None)
-            if not interference.exclusive[channel]:
-                return _answer_otherwise(rule, terms, state, desk, channel, tie_breaks, restless)
-        origins = state.origins[channel, first : first + count]
-        rejections += reject_by_rank(
-            interference, channel, ranks, origins, tie_breaks, desk.queue, restless
-        )
-    return rejections
+    interference, ranks, raises = terms.interference, state.ranks[channel], state.raises[channel]
+    starts, reserve, count = interference.starts[channel], terms.reserves[channel], np.uint64(0)
+    for buyer in range(np.uint64(len(ranks))):
+        desk.queue[count] = buyer
+        count += np.uint64(ranks[buyer] == REJECTED)
+    if count == 0:
+        return 0
+    origins = desk.queue[:count]
+    for buyer in origins:
+        ranks[buyer] = rank_for(starts, buyer, reserve + raises[buyer] * terms.step)
+    tie_breaks = TieBreaks(seller_tie_break(terms.seed, round_number, channel), terms.order)
+    if rule is not None:  # noqa: SIM102 (Numba prunes only a bare test for None)
+        if not interference.exclusive[channel]:
+            return _answer_otherwise(rule, terms, state, desk, channel, tie_breaks)
+    if len(terms.rivals) > 0 and not interference.exclusive[channel]:
+        return reject_outranked_few(terms.rivals[channel], ranks, origins, tie_breaks)
+    return reject_by_rank(interference, channel, ranks, origins, tie_breaks, desk.path)
 
 
 @part_of_kernels
 def _answer_otherwise(
-    rule: int,
-    terms: Terms,
-    state: State,
-    desk: Desk,
-    channel: int,
-    tie_breaks: TieBreaks,
-    restless: Flags,
+    rule: int, terms: Terms, state: State, desk: Desk, channel: int, tie_breaks: TieBreaks
 ) -> int:
-    ranks, rejections = state.ranks[channel], 0
+    ranks, offers, accepted, rejections = state.ranks[channel], desk.offers, desk.accepted, 0
     for buyer in range(len(ranks)):
         price = terms.reserves[channel] + state.raises[channel, buyer] * terms.step
-        desk.offers[buyer] = price if ranks[buyer] >= 0 else NO_OFFER
-    if not choose_otherwise(
-        rule, terms.interference, channel, desk.offers, tie_breaks, desk.accepted
-    ):
+        offers[buyer] = price if ranks[buyer] >= 0 else NO_OFFER
+    if not choose_otherwise(rule, terms.interference, channel, offers, tie_breaks, accepted):
         return TOO_HARD
     for buyer in range(len(ranks)):
-        if ranks[buyer] >= 0 and not desk.accepted[buyer]:
-            ranks[buyer], restless[buyer] = REJECTED, True
+        if ranks[buyer] >= 0 and not accepted[buyer]:
+            ranks[buyer] = REJECTED
             rejections += 1
     return rejections

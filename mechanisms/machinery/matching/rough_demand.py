@@ -16,7 +16,8 @@ from ....market.valuations import Valuations
 Keys = NDArray[np.int32]
 
 _INNER_CHANNELS = 6
-_LANES = 1 << _INNER_CHANNELS
+LANES = 1 << _INNER_CHANNELS
+_LOWEST = np.int32(-(2**31))
 _MOST_CHANNELS = 12
 _MOST_SETS_PER_BID = 8
 
@@ -73,18 +74,20 @@ def rough_demand(
     for channel in range(len(prices)):
         costs[channel] = int(min(prices[channel] * unit, 2.0 * values.highest)) << bits
     a, b, c, d, e, f = costs[0], costs[1], costs[2], costs[3], costs[4], costs[5]
-    keys, best, second = values.keys[row], np.int32(-(2**31)), np.int32(-(2**31))
+    keys, best, second = values.keys[row], _LOWEST, _LOWEST
     for block in range(len(keys) >> _INNER_CHANNELS):
-        base, first = 0, np.uint64(block << _INNER_CHANNELS)
-        for channel in range(_INNER_CHANNELS, bits):
-            base += costs[channel] * (block >> channel - _INNER_CHANNELS & 1)
-        for lane in range(_LANES):
+        base, first, rest, channel = 0, np.uint64(block << _INNER_CHANNELS), block, _INNER_CHANNELS
+        while rest:
+            base, rest, channel = base + costs[channel] * (rest & 1), rest >> 1, channel + 1
+        top, gap = _LOWEST, np.uint32(2**32 - 1)
+        for lane in range(LANES):
             cost = (a & -(lane & 1)) + (b & -(lane >> 1 & 1)) + (c & -(lane >> 2 & 1))
             cost += (d & -(lane >> 3 & 1)) + (e & -(lane >> 4 & 1)) + (f & -(lane >> 5 & 1))
-            gains[first + np.uint64(lane)] = np.int32(keys[first + np.uint64(lane)] - base - cost)
-    for mask in range(len(keys)):
-        best = max(best, gains[mask])
-    for mask in range(len(keys)):
-        second = max(second, gains[mask] if gains[mask] != best else np.int32(-(2**31)))
+            gains[lane] = gain = np.int32(keys[first + np.uint64(lane)] - base - cost)
+            top = max(top, gain)
+        for lane in range(LANES):  # the top's own gap wraps round, so this needs no branch
+            gap = min(gap, np.uint32(top - 1 - gains[lane]))
+        runner_up = np.int32(top - 1 - np.int64(gap))
+        best, second = max(best, top), max(second, runner_up, min(best, top))
     # Each of the two has lost less than a unit for its value and for each price.
     return best & (1 << bits) - 1, ((best >> bits) - (second >> bits) - bits - 2) / unit
