@@ -1,14 +1,18 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+ON_ALL_CORES := --numprocesses logical --maxprocesses 4 --dist loadfile
 
-.PHONY: run test lint bench
+.PHONY: run test quick lint bench
 
 run: $(VENV)/.has-run
 	$(BIN)/spectrum-market dashboard $(ARGS)
 
 test: $(VENV)/.has-test
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest $(ON_ALL_CORES) $(ARGS)
+
+quick: $(VENV)/.has-test
+	$(BIN)/pytest $(ON_ALL_CORES) -m "not browser and not slow" $(ARGS)
 
 bench: $(VENV)/.has-test
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -10,6 +10,7 @@ SUITES = (
     "speed",
     "scale",
     "startup",
+    "release",
     "stopping",
     "sweeps",
     "playback",

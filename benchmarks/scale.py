@@ -2,13 +2,11 @@
 
 import resource
 import sys
-import tracemalloc
-from functools import partial
 
-from benchmarks.measuring import best_time, print_header, print_row
+from benchmarks.measuring import print_header, print_row, timed
 from spectrum_market import run
 
-SIZES = (1000, 10_000, 100_000)
+REPEATS = {1000: 5, 10_000: 5, 100_000: 3, 1_000_000: 2}
 
 
 def rounds_for(buyers: int) -> int:
@@ -16,19 +14,11 @@ def rounds_for(buyers: int) -> int:
 
 
 def main() -> None:
-    print_header("buyers", "rounds", "seconds", "peak MB allocated")
-    before = None
-    for buyers in SIZES:
-        seconds = best_time(3, partial(rounds_for, buyers))
-        tracemalloc.start()
-        rounds, megabytes = rounds_for(buyers), tracemalloc.get_traced_memory()[1] / 2**20
-        tracemalloc.stop()
-        cells = [f"{seconds:.2f}", f"{megabytes:.0f}"]
-        if before:
-            cells[0] += f" (×{seconds / before[0]:.1f})"
-            cells[1] += f" (×{megabytes / before[1]:.1f})"
-        print_row(f"{buyers:,}", rounds, *cells)
-        before = seconds, megabytes
-    unit = 2**20 if sys.platform == "darwin" else 2**10
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
-    print(f"\nThe process peaked at {peak:.0f} MB.")
+    print_header("buyers", "rounds", "seconds", "peak MB of the process")
+    before, unit = None, 2**20 if sys.platform == "darwin" else 2**10
+    for buyers, repeats in REPEATS.items():
+        seconds, rounds = min(timed(rounds_for, buyers) for _ in range(repeats))
+        growth = f" (×{seconds / before:.1f})" if before else ""
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
+        print_row(f"{buyers:,}", rounds, f"{seconds:.2f}{growth}", f"{peak:,.0f}")
+        before = seconds

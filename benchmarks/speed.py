@@ -3,13 +3,17 @@
 from statistics import median
 
 from benchmarks.measuring import best_time, print_header, print_row
-from spectrum_market import SpectrumModel, audit, load_scenario
+from spectrum_market import Buyer, SpectrumModel, audit, load_scenario
 from spectrum_market.market.limits import LIMITS
 from spectrum_market.mechanisms.rounds.matching import matching
 from tests.markets import document_of
 from tests.transcription import algorithm_1
 
 SEEDS = range(7)
+
+
+class Subclass(Buyer):
+    """With any subclass in the market, each agent takes her own turn."""
 
 
 def seconds_on(seed: int) -> dict[str, float]:
@@ -20,6 +24,9 @@ def seconds_on(seed: int) -> dict[str, float]:
         "fused loop": best_time(5, matching, scenario.market, scenario.settings),
         "Mesa model with its DataCollector": best_time(
             2, lambda: SpectrumModel(scenario).run_model()
+        ),
+        "the same, with a subclass of `Buyer`": best_time(
+            2, lambda: SpectrumModel(scenario, buyer_class=Subclass).run_model()
         ),
         "building the market": best_time(5, scenario.build_market, LIMITS),
         "the audit, with every witness": best_time(5, lambda: audit(outcome).witnesses),
@@ -34,5 +41,5 @@ def main() -> None:
         print_row(
             work, f"{1000 * median(sample[work] for sample in samples):,.2f}", f"{ratio:,.0f}"
         )
-    overhead = median(sum(list(sample.values())[3:]) / sample["fused loop"] for sample in samples)
+    overhead = median(sum(list(sample.values())[-2:]) / sample["fused loop"] for sample in samples)
     print(f"\nBuilding and auditing take {overhead:.2f} of the fused loop's time.")

@@ -1,30 +1,25 @@
-"""Whole processes, from the command line."""
+"""Whole processes, with the compiled code cached. `release` has the first runs."""
 
-import os
 import subprocess
 import sys
-import tempfile
 
-from benchmarks.measuring import best_time, print_header, print_row
+from benchmarks.measuring import print_header, print_row, timed
 
-
-def command(*arguments: str, **environment: str) -> None:
-    program = [sys.executable, "-m", "spectrum_market", *arguments]
-    subprocess.run(program, env=os.environ | environment, capture_output=True, check=True)
+COMMANDS = {
+    "`import numba`": ["-c", "import numba"],
+    "`--help`": ["-m", "spectrum_market", "--help"],
+    "`run paper`": ["-m", "spectrum_market", "run", "paper"],
+}
 
 
 def main() -> None:
-    bare = best_time(5, subprocess.run, [sys.executable, "-c", "import numba"])
-    with tempfile.TemporaryDirectory() as cache:
-        rows = {
-            "`--help`": best_time(5, command, "--help"),
-            "`run paper`, the first time": best_time(
-                1, lambda: command("run", "paper", NUMBA_CACHE_DIR=cache)
-            ),
-            "`run paper`, compiled code cached": best_time(
-                5, lambda: command("run", "paper", NUMBA_CACHE_DIR=cache)
-            ),
-        }
-    print_header("command", "seconds", "times a bare `import numba`")
-    for name, seconds in rows.items():
-        print_row(name, f"{seconds:.2f}", f"{seconds / bare:.1f}")
+    best = dict.fromkeys(COMMANDS, float("inf"))
+    for _ in range(10):
+        for name, words in COMMANDS.items():
+            seconds, _ = timed(
+                subprocess.run, [sys.executable, *words], capture_output=True, check=True
+            )
+            best[name] = min(best[name], seconds)
+    print_header("command", "times a bare `import numba`")
+    for name in list(COMMANDS)[1:]:
+        print_row(name, f"{best[name] / best['`import numba`']:.1f}")

@@ -16,9 +16,9 @@ _ONE = np.uint64(1)
 
 
 @inner_kernel
-def rank_for(starts: Integers, buyer: int, offer: float) -> int:
+def rank_for(starts: Integers, exclusive: bool, buyer: int, offer: float) -> int:
     """The paper's rule counts her neighbours in the channel's whole graph."""
-    return rank_of(offer / (starts[buyer + 1] - starts[buyer] + 1))
+    return rank_of(offer / (1 if exclusive else starts[buyer + 1] - starts[buyer] + 1))
 
 
 @inner_kernel

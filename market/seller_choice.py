@@ -62,13 +62,15 @@ def choose(
     """Set `accepted[buyer]`. False if `exact` finds it too hard."""
     starts, ranks = graphs.interference.starts[channel], graphs.ranks
     tie_breaks, count = TieBreaks(tie_break, graphs.buyers), 0
+    exclusive = graphs.interference.exclusive[channel]
     if rule is not None:  # noqa: SIM102 (Numba prunes only a bare test for None)
-        if not graphs.interference.exclusive[channel]:
+        if not exclusive:
             return choose_otherwise(
                 rule, graphs.interference, channel, offers, tie_breaks, accepted
             )
     for buyer in range(len(offers)):
-        ranks[buyer] = rank_for(starts, buyer, offers[buyer]) if offers[buyer] >= 0.0 else OUT
+        rank = rank_for(starts, exclusive, buyer, offers[buyer])
+        ranks[buyer] = rank if offers[buyer] >= 0.0 else OUT
         graphs.origins[count] = buyer
         count += offers[buyer] >= 0.0
     origins = graphs.origins[:count]

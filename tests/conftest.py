@@ -1,4 +1,5 @@
 import json
+import signal
 import sys
 from pathlib import Path
 from typing import NamedTuple
@@ -11,7 +12,17 @@ from spectrum_market.cli import main
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
+# A shell's background job ignores Ctrl-C, and so would the processes to which the tests send it.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
 REPO = Path(__file__).parent.parent
+
+
+def pytest_collection_modifyitems(items):
+    slow = {line for line in (REPO / "tests" / "slow.txt").read_text().splitlines() if "::" in line}
+    for item in items:
+        if item.nodeid.partition("[")[0] in slow:
+            item.add_marker(pytest.mark.slow)
 
 
 class Finished(NamedTuple):

@@ -106,3 +106,9 @@ def test_the_sample_lesson_loads():
     (text,) = (text for name, _, text in blocks_of(REPO / "docs" / "teaching.md") if name)
     (stop,) = prepared(text).stops
     assert stop.choices[stop.right] == "No"
+
+
+def test_the_list_of_slow_tests_names_real_ones():
+    for line in text_of(REPO / "tests" / "slow.txt").splitlines()[1:]:
+        file, name = line.split("::")
+        assert f"def {name}(" in text_of(REPO / file), line

@@ -21,7 +21,7 @@ def start_warm_up() -> None:
 
 def await_warm_up(report: Report) -> None:
     while not _idle.wait(0.05):
-        once = "Compiling the market rules. This happens once and takes some 15 seconds."
+        once = "Compiling the market rules. This happens once and takes some 10 seconds."
         report(once if _compiling.is_set() else "Starting…")
 
 

@@ -4,6 +4,7 @@ import multiprocessing
 import os
 from concurrent.futures import ProcessPoolExecutor
 
+import loky
 import numpy as np
 import pytest
 
@@ -82,7 +83,7 @@ def test_without_bitsets(monkeypatch):
 @pytest.mark.parametrize("rule", SELLER_RULES)
 def test_on_several_cores(count, rule, monkeypatch):
     scenarios = [load_scenario(random_market(seed, 15), seller_rule=rule) for seed in range(30)]
-    scenarios.append(load_scenario(buyers=1500, area=14_000, step=5, seller_rule=rule))
+    scenarios.append(load_scenario(buyers=1500, area=30_000, step=5, seller_rule=rule))
     scenarios.append(load_scenario(max_rounds=9, seller_rule=rule))
     alone = [run(scenario).to_dict() for scenario in scenarios]
     monkeypatch.setattr(matching, "cores_for", lambda _: count)
@@ -100,4 +101,6 @@ def test_only_a_large_market_outside_a_worker_takes_more_cores():
     if hasattr(os, "sched_getaffinity"):
         assert cores.cores_for(10**6) == min(len(os.sched_getaffinity(0)), 4)
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        assert pool.submit(cores.cores_for, 10**6).result() == 1
+    with loky.ProcessPoolExecutor(1) as pool:  # as in our sweeps
         assert pool.submit(cores.cores_for, 10**6).result() == 1

@@ -58,7 +58,7 @@ def test_more_buyers_and_other_rules_leave_the_first_buyers_as_they_were():
         ({"channels": 40}, "40 channels with joined bundles is past the limit of 14; use fewer"),
         ({"channels": 256, "bundles": "capped"}, "256 channels with capped bundles"),
         ({"buyers": 10**9}, "buyers: should be less than or equal to 1000000"),
-        ({"buyers": 10**6}, "63,000,000 bids is past the limit"),
+        ({"buyers": 10**6, "channels": 7}, "127,000,000 bids is past the limit"),
         ({"buyers": 10**5, "channels": 1000, "bundles": "additive"}, "buyer-channel pairs"),
         ({"value_max": 1e15}, "values could add up past"),
     ],

@@ -7,7 +7,14 @@ from spectrum_market.scenarios.loading import bundled_names
 
 
 def test_the_bundled_scenarios():
-    assert bundled_names() == ["no-stable-outcome", "paper", "paper-capped", "stranded", "toy"]
+    assert bundled_names() == [
+        "classroom",
+        "no-stable-outcome",
+        "paper",
+        "paper-capped",
+        "stranded",
+        "toy",
+    ]
     for name in ("paper", "paper-capped"):
         assert repr(load_scenario(name).market) == "<Market: 80 buyers, 6 channels>"
     assert "picked" in load_scenario("toy").description

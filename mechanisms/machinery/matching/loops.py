@@ -158,14 +158,14 @@ def _answer(
         count += np.uint64(ranks[buyer] == REJECTED)
     if count == 0:
         return 0
-    origins = desk.queue[:count]
+    origins, exclusive = desk.queue[:count], interference.exclusive[channel]
     for buyer in origins:
-        ranks[buyer] = rank_for(starts, buyer, reserve + raises[buyer] * terms.step)
+        ranks[buyer] = rank_for(starts, exclusive, buyer, reserve + raises[buyer] * terms.step)
     tie_breaks = TieBreaks(seller_tie_break(terms.seed, round_number, channel), terms.order)
     if rule is not None:  # noqa: SIM102 (Numba prunes only a bare test for None)
-        if not interference.exclusive[channel]:
+        if not exclusive:
             return _answer_otherwise(rule, terms, state, desk, channel, tie_breaks)
-    if len(terms.rivals) > 0 and not interference.exclusive[channel]:
+    if len(terms.rivals) > 0 and not exclusive:
         return reject_outranked_few(terms.rivals[channel], ranks, origins, tie_breaks)
     return reject_by_rank(interference, channel, ranks, origins, tie_breaks, desk.path)
 
