@@ -9,6 +9,8 @@ Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Indices = NDArray[np.uint32]
 Integers = NDArray[np.int64]
+# Kernels cast an index, to be compiled only once or to skip the check for a negative one.
+Whole = int | np.int64 | np.uint64
 
 
 def starts_of(lengths: Sequence[int] | Integers) -> Integers:

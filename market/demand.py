@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import Flags, Floats, Indices, Integers
+from .arrays import Flags, Floats, Indices, Integers, Whole
 from .compiled import inner_kernel
 from .ties import TIE, draw
 from .valuations import Valuations, channels_in
@@ -10,7 +10,7 @@ from .valuations import Valuations, channels_in
 
 @inner_kernel
 def demand(
-    valuations: Valuations, buyer: int, prices: Floats, tie_break: int, chosen: Indices
+    valuations: Valuations, buyer: Whole, prices: Floats, tie_break: int, chosen: Indices
 ) -> tuple[int, float, float]:
     """Write the channels that maximise the buyer's utility to the front of `chosen`.
 
@@ -106,7 +106,7 @@ def _utility(valuations: Valuations, bid: int, prices: Floats) -> float:
 
 @inner_kernel
 def _luckiest_bid(
-    valuations: Valuations, buyer: int, prices: Floats, tie_break: int, floor: float
+    valuations: Valuations, buyer: Whole, prices: Floats, tie_break: int, floor: float
 ) -> int:
     """The luckiest option among those with utility >= `floor`; -1 is nothing."""
     winner, highest = -1, (tie_break if floor <= 0.0 else -1)
@@ -124,7 +124,7 @@ def _luckiest_bid(
 
 @inner_kernel
 def _additive_demand(
-    valuations: Valuations, buyer: int, prices: Floats, tie_break: int, chosen: Indices
+    valuations: Valuations, buyer: Whole, prices: Floats, tie_break: int, chosen: Indices
 ) -> tuple[int, float, float]:
     count, best, lead = 0, 0.0, np.inf
     for bid in range(valuations.bid_starts[buyer], valuations.bid_starts[buyer + 1]):

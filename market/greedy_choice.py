@@ -5,7 +5,7 @@ They work on one channel's graph (`starts`, `neighbours`). Tie-breaks order equa
 
 import numpy as np
 
-from .arrays import Flags, Floats, Indices, Integers
+from .arrays import Flags, Floats, Indices, Integers, Whole
 from .compiled import inner_kernel, part_of_kernels
 from .ties import TieBreaks, rank_of, tie_break_for
 
@@ -22,7 +22,7 @@ def rank_for(starts: Integers, exclusive: bool, buyer: int, offer: float) -> int
 
 
 @inner_kernel
-def outranks(ranks: Integers, tie_breaks: TieBreaks, one: int, other: int) -> bool:
+def outranks(ranks: Integers, tie_breaks: TieBreaks, one: Whole, other: Whole) -> bool:
     if ranks[one] != ranks[other]:
         return bool(ranks[one] > ranks[other])
     return ranks[one] != OUT and tie_break_for(tie_breaks, one) > tie_break_for(tie_breaks, other)

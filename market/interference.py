@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Flags, Floats, Indices, Integers, starts_of
+from .arrays import Flags, Floats, Indices, Integers, Whole, starts_of
 from .compiled import inlined, inner_kernel
 from .limits import LIMITS, Limits
 
@@ -71,7 +71,7 @@ class Interference(NamedTuple):
 
 
 @inlined
-def listed_rivals(interference: Interference, channel: int, buyer: int) -> Indices:
+def listed_rivals(interference: Interference, channel: int, buyer: Whole) -> Indices:
     """`Interference.rivals` for kernels, except that an exclusive channel lists none."""
     starts = interference.starts
     return interference.neighbours[starts[channel, buyer] : starts[channel, buyer + 1]]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Floats, Indices, Integers
+from .arrays import Floats, Indices, Integers, Whole
 from .compiled import inner_kernel
 
 # Amounts this close, relative to their size, differ only by rounding: 3 * 0.1 ties with 0.3.
@@ -18,7 +18,7 @@ _BUYER, _SELLER = 0, 1
 
 
 @inner_kernel
-def draw(tie_break: int, option: int) -> int:
+def draw(tie_break: int, option: Whole) -> int:
     """A 63-bit number for `option`, derived from `tie_break` by SplitMix64's mixing function."""
     bits = np.uint64(tie_break) + np.uint64(option + 1) * np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -27,7 +27,7 @@ def draw(tie_break: int, option: int) -> int:
 
 
 @inner_kernel
-def buyer_tie_break(seed: int, round_number: int, buyer: int) -> int:
+def buyer_tie_break(seed: int, round_number: int, buyer: Whole) -> int:
     return draw(draw(draw(seed, _BUYER), round_number), buyer)
 
 
@@ -56,7 +56,7 @@ class TieBreaks(NamedTuple):
 
 
 @inner_kernel
-def tie_break_for(tie_breaks: TieBreaks, buyer: int) -> int:
+def tie_break_for(tie_breaks: TieBreaks, buyer: Whole) -> int:
     return draw(tie_breaks.tie_break, int(tie_breaks.buyers[buyer]))
 
 

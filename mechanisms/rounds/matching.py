@@ -82,9 +82,16 @@ def _terms(market: Market, rules: Rules) -> Terms:
         order = np.arange(len(market.buyers), dtype=np.uint32)
     else:
         interference = interference.renumbered(order)
-    buyers = market.valuations, rough_values(market, order)
-    sellers = interference, rival_sets(interference), order, market.reserves.copy()
-    return Terms(*buyers, *sellers, rules.step, rules.seed)
+    return Terms(
+        valuations=market.valuations,
+        rough=rough_values(market, order),
+        interference=interference,
+        rivals=rival_sets(interference),
+        order=order,
+        reserves=market.reserves.copy(),
+        step=rules.step,
+        seed=rules.seed,
+    )
 
 
 def _check_step(market: Market, rules: Rules) -> None:

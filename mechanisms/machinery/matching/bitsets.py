@@ -10,7 +10,8 @@ from ....market.greedy_choice import REJECTED, outranks
 from ....market.interference import Interference
 from ....market.ties import TieBreaks
 
-Words = NDArray[np.uint64]
+Word = np.uint64
+Words = NDArray[Word]
 
 MOST_BUYERS = 128
 _NONE, _ONE, _WORD = np.uint64(0), np.uint64(1), np.uint64(64)
@@ -45,10 +46,10 @@ def reject_outranked_few(
 
     out_low, out_high = low, high
     while new_low | new_high:
-        buyer, peak = buyers, _first(new_low, new_high)
-        while peak != buyer:
-            buyer = peak
-            peak = _best(buyer, rivals[buyer, 0] & low, rivals[buyer, 1] & high, ranks, tie_breaks)
+        last, peak = buyers, _first(new_low, new_high)
+        while peak != last:
+            last = peak
+            peak = _best(last, rivals[last, 0] & low, rivals[last, 1] & high, ranks, tie_breaks)
         low, high = low & ~rivals[peak, 0], high & ~rivals[peak, 1]
         bit_low, bit_high = _only(peak)
         new_low, new_high = new_low & low & ~bit_low, new_high & high & ~bit_high
@@ -57,12 +58,12 @@ def reject_outranked_few(
     for buyer in range(buyers):
         is_out = (out_low if buyer < _WORD else out_high) >> buyer % _WORD & _ONE
         ranks[buyer] = REJECTED if is_out else ranks[buyer]
-        rejections += np.int64(is_out)
+        rejections += bool(is_out)
     return rejections
 
 
 @inner_kernel
-def _best(buyer: int, low: int, high: int, ranks: Integers, tie_breaks: TieBreaks) -> int:
+def _best(buyer: Word, low: Word, high: Word, ranks: Integers, tie_breaks: TieBreaks) -> Word:
     peak, best = buyer, ranks[buyer]
     while low | high:
         rival = _first(low, high)
@@ -75,11 +76,11 @@ def _best(buyer: int, low: int, high: int, ranks: Integers, tie_breaks: TieBreak
 
 
 @inner_kernel
-def _first(low: int, high: int) -> int:
+def _first(low: Word, high: Word) -> Word:
     return trailing_zeros(low) if low else trailing_zeros(high) + _WORD
 
 
 @inner_kernel
-def _only(buyer: int) -> tuple[int, int]:
+def _only(buyer: Word) -> tuple[Word, Word]:
     bit = _ONE << buyer % _WORD
     return (bit, _NONE) if buyer < _WORD else (_NONE, bit)

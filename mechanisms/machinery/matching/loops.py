@@ -105,7 +105,7 @@ def play_rounds(
 
 @inner_kernel
 def _propose(
-    terms: Terms, state: State, desk: Desk, start: int, end: int, round_number: int
+    terms: Terms, state: State, desk: Desk, start: np.uint64, end: np.uint64, round_number: int
 ) -> None:
     raises, ranks, leads = state
     prices, wanted, step, count = desk.prices, desk.wanted, terms.step, np.uint64(0)

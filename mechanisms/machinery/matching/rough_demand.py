@@ -44,7 +44,8 @@ def rough_values(market: Market, order: Indices) -> RoughValues:
     if tabled:
         tops = valuations.top_values[order]
         np.divide(highest, tops, out=units, where=(tops > 1e-200) & ~valuations.additive[order])
-        masks = valuations.bundle_sums(2.0 ** np.arange(len(market.channels))).astype(np.uint32)
+        powers = (1 << np.arange(len(market.channels))).astype(np.float64)
+        masks = valuations.bundle_sums(powers).astype(np.uint32)
         _fill_keys(valuations, masks, order, values)
     return values
 
@@ -65,7 +66,7 @@ def _fill_keys(valuations: Valuations, masks: Indices, order: Indices, values: R
 @inner_kernel
 def rough_demand(
     values: RoughValues, row: int, prices: Floats, costs: Keys, gains: Keys
-) -> tuple[int, float]:
+) -> tuple[np.int32, float]:
     """Her best set as a bit mask, and the least by which it leads. Trust only a lead above 0.
 
     `costs` and `gains` are working space; `costs` is 0 past the last channel.
