@@ -57,7 +57,7 @@ class Journal:
 @contextmanager
 def open_journal(path: Path) -> Iterator[Journal]:
     try:
-        with closing(sqlite3.connect(path, _SECONDS_TO_WAIT_FOR_A_LOCK)) as database:
+        with closing(sqlite3.connect(path, timeout=_SECONDS_TO_WAIT_FOR_A_LOCK)) as database:
             database.execute("PRAGMA cache_size = -500")
             database.execute(
                 "CREATE TABLE IF NOT EXISTS runs (number INTEGER PRIMARY KEY, record TEXT)"
