@@ -1,6 +1,7 @@
 """Telling whether anyone has a strategy of her own. If not, a round can be played in bulk."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
+from itertools import chain
 
 from .buyer import Buyer
 from .seller import Seller
@@ -14,8 +15,10 @@ _AS_DEFINED = [(kind, name, getattr(kind, name)) for kind in _MOVES for name in 
 _NAMES = frozenset(name for _, name, _ in _AS_DEFINED)
 
 
-def are_straightforward(traders: Iterable[Trader]) -> bool:
+def are_straightforward(traders: Collection[Trader]) -> bool:
     """False if a move of Algorithm 1 may be overridden, by a subclass or by assignment."""
-    return all(getattr(kind, name) is move for kind, name, move in _AS_DEFINED) and all(
-        type(trader) in _MOVES and trader.__dict__.keys().isdisjoint(_NAMES) for trader in traders
+    return (
+        all(getattr(kind, name) is move for kind, name, move in _AS_DEFINED)
+        and _MOVES.keys() >= set(map(type, traders))
+        and _NAMES.isdisjoint(chain.from_iterable(map(vars, traders)))
     )

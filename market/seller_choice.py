@@ -116,15 +116,33 @@ def chosen_by_rule(
     rules: Rules,
     graphs: SellerGraphs,
     round_number: int,
-    channel: int,
     offers: Floats,
+    first: int = 0,
 ) -> Flags:
-    """`choose`, for one call from Python."""
-    rule, chosen = other_rule(rules.seller_rule), np.zeros(len(offers), dtype=np.bool_)
-    tie_break = seller_tie_break(rules.seed, round_number, channel)
-    if not choose(rule, graphs, channel, offers, tie_break, chosen):
-        raise too_hard(market.channels[channel])
+    """`choose`, from Python. `offers` has a row for each channel from `first` on."""
+    rule, chosen = other_rule(rules.seller_rule), np.zeros(offers.shape, dtype=np.bool_)
+    stuck = _choose_from(rule, graphs, rules.seed, round_number, first, offers, chosen)
+    if stuck >= 0:
+        raise too_hard(market.channels[stuck])
     return chosen
+
+
+@part_of_kernels
+def _choose_from(
+    rule: OtherRule,
+    graphs: SellerGraphs,
+    seed: int,
+    round_number: int,
+    first: int,
+    offers: Floats,
+    chosen: Flags,
+) -> int:
+    """Returns the channel that was too hard, or -1."""
+    for row in range(len(offers)):
+        tie_break = seller_tie_break(seed, round_number, first + row)
+        if not choose(rule, graphs, first + row, offers[row], tie_break, chosen[row]):
+            return first + row
+    return -1
 
 
 def too_hard(channel_id: str) -> InputError:

@@ -98,10 +98,6 @@ class MatchingByValue:
         return np.where(alone, self._singles, shares)
 
     def _chosen(self, asking: Flags, claims: Floats) -> Flags:
-        chosen, offers = np.zeros_like(asking), np.where(asking, claims, NO_OFFER)
-        for channel in np.flatnonzero(asking.any(axis=1)).tolist():
-            # One draw serves every round, so a seller's ranking never changes.
-            chosen[channel] = chosen_by_rule(
-                self._market, self._rules, self._graphs, 0, channel, offers[channel]
-            )
-        return chosen
+        offers = np.ascontiguousarray(np.where(asking, claims, NO_OFFER))
+        # One draw serves every round, so a seller's ranking never changes.
+        return chosen_by_rule(self._market, self._rules, self._graphs, 0, offers)

@@ -159,8 +159,8 @@ class OrderBook(ABC):
 
     def _by_seller_rule(self, graphs: SellerGraphs, channel: int) -> Flags:
         """Those of the candidates whom `rules.seller_rule` picks at this round's prices."""
-        offers = np.where(self.candidates(channel), self.prices[channel], NO_OFFER)
-        return chosen_by_rule(self.market, self.rules, graphs, self.round, channel, offers)
+        offers = np.where(self.candidates(channel), self.prices[channel], NO_OFFER)[None]
+        return chosen_by_rule(self.market, self.rules, graphs, self.round, offers, channel)[0]
 
     def _update_prices(self) -> None:
         self.ticks_before, self.prices = self.ticks.copy(), self.current_prices()

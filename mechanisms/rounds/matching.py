@@ -11,7 +11,7 @@ from ...market.market import Market
 from ...market.outcome import Outcome
 from ...market.rounds import Stage
 from ...market.rules import Rules
-from ...market.seller_choice import other_rule, seller_graphs
+from ...market.seller_choice import NO_OFFER, chosen_by_rule, other_rule, seller_graphs
 from ...market.ties import buyer_tie_breaks
 from ..machinery.fused import play_to_the_end
 from ..machinery.matching.bitsets import rival_sets
@@ -47,8 +47,8 @@ class Book(OrderBook):
 
     def take_all_turns(self) -> bool:
         self.asked[:] = self.best_bundles().T
-        for channel in range(len(self.chosen)):
-            self.chosen[channel] = self.best_buyers(channel)
+        offers = np.where(self.asked, self.prices, NO_OFFER)
+        self.chosen[:] = chosen_by_rule(self.market, self.rules, self._graphs, self.round, offers)
         self.held[:] = self.chosen
         self.ticks += self.under_pressure()
         self._rises, self._prices_moved = None, True
