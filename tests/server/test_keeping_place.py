@@ -86,6 +86,7 @@ def test_a_picture_is_saved_as_png_and_as_plain_svg(name, open_tab):
     words = " ".join(ET.fromstring(text).itertext())
     assert f"stranded, matching, round {run('stranded').rounds}" in words
     assert ("priced out" if name == "Map" else "buyers keep") in words
+    assert name == "Map" or "0 5 10 15 20 25 30 1 5 10 15 20 25 round" in words
     assert not re.search(r"var\(|class=|color\(|currentcolor", text, re.IGNORECASE)
     colour = (0, 0x72, 0xB2) if name == "Map" else (0x0B, 0x62, 0xA4)
     assert pixels.shape[1] == 2400

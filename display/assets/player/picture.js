@@ -45,8 +45,8 @@ export function chartPicture(chart, title) {
     path.setAttribute("d", path.getAttribute("d").replace(/([\d.]+) (-?[\d.]+)/g, scaled));
   }
   const label = (x, y, text, anchor) => svg("text", { x, y, "text-anchor": anchor }, text);
-  const ticks = [0, 0.25, 0.5, 0.75, 1];
-  const rounds = [...new Set(ticks.map((share) => Math.max(1, Math.round(share * chart.rounds))))];
+  const written = (tick) => tick.toLocaleString("en-US", { maximumSignificantDigits: 6 });
+  const rounds = new Set([1, ...ticksUpTo(chart.rounds).filter((tick) => tick > 0 && Number.isInteger(tick))]);
   const lines = [...chart.picture.querySelectorAll(".sm-line")].map((line) => plain(getComputedStyle(line).stroke));
   const named = chart.series.map(({ name }, index) => [name, lines[index]]).filter(([name]) => name).slice(0, 14);
   return sheet(
@@ -57,11 +57,18 @@ export function chartPicture(chart, title) {
     title,
     svg("svg", { x: left, y: top, width: (width * chart.round) / chart.rounds, height }, plot),
     svg("path", { d: `M${left} ${top}v${height}h${width}`, fill: "none", stroke: plain(getComputedStyle(chart.element).color) }),
-    ticks.map((share) => label(left - 8, top + height * (1 - share) + 5, Number((share * chart.top).toPrecision(6)).toLocaleString("en-US"), "end")),
-    rounds.map((round) => label(left + (width * round) / chart.rounds, top + height + 20, round, "middle")),
+    ticksUpTo(chart.top).map((tick) => label(left - 8, top + height * (1 - tick / chart.top) + 5, written(tick), "end")),
+    [...rounds].map((round) => label(left + (width * round) / chart.rounds, top + height + 20, written(round), "middle")),
     label(left + width / 2, top + height + 44, "round", "middle"),
     named.map(([name, fill], row) => [svg("rect", { x: left + width + 20, y: top + 24 * row, width: 14, height: 14, fill }), label(left + width + 40, top + 12 + 24 * row, name)]),
   );
+}
+
+// From 0, in at most six steps of 1, 2 or 5 times a power of ten.
+function ticksUpTo(most) {
+  const power = 10 ** Math.floor(Math.log10(most / 6));
+  const step = power * [1, 2, 5, 10].find((factor) => 6.001 * factor * power >= most);
+  return Array.from({ length: Math.floor(most / step + 1e-9) + 1 }, (_, count) => count * step);
 }
 
 function sheet(source, width, height, size, title, ...content) {
