@@ -1,10 +1,11 @@
-"""Compiling mechanisms before they are timed, on a second core if that helps."""
+"""Compiling mechanisms before they are needed or timed, on a second core if that helps."""
 
 import os
 import subprocess
 import sys
 import time
 from collections.abc import Iterable
+from contextlib import closing
 
 import numpy as np
 
@@ -34,6 +35,31 @@ def preload(name: str, seller_rule: str) -> None:
     run_mechanism(name, lone_buyer, Rules.model_validate({"seller_rule": seller_rule}))
 
 
+class Helper:
+    """A process that fills the cache with these mechanisms, if there is a core for it."""
+
+    def __init__(self, names: Iterable[str], seller_rule: str) -> None:
+        self._names, self._seller_rule = list(names), seller_rule
+        self._process: subprocess.Popen[bytes] | None = None
+
+    def start(self) -> None:
+        if self._names and (os.cpu_count() or 1) > 1:
+            command = [sys.executable, "-P", "-m", __name__, self._seller_rule, *self._names]
+            quiet = subprocess.DEVNULL
+            self._process = subprocess.Popen(command, stdout=quiet, stderr=quiet)
+
+    @property
+    def is_busy(self) -> bool:
+        return self._process is not None and self._process.poll() is None
+
+    def close(self) -> None:
+        """End it; after this it cannot be started."""
+        self._names.clear()
+        if self._process is not None:
+            self._process.kill()
+            self._process.wait()
+
+
 def compile_on_two_cores(
     mechanisms: Iterable[Mechanism], seller_rule: str, progress: Progress
 ) -> None:
@@ -41,26 +67,14 @@ def compile_on_two_cores(
     ours = [one for one in mechanisms if one.family is not Family.OWN]
     there = [one.name for one in ours if _rests_on_bargaining(one)]
     here = [one.name for one in ours if one.name not in there]
-    helpers: list[subprocess.Popen[bytes]] = []
-
-    def start_helper() -> None:
-        if there and (os.cpu_count() or 1) > 1:
-            command, quiet = [sys.executable, "-P", "-m", __name__, seller_rule], subprocess.DEVNULL
-            helpers.append(subprocess.Popen(command + there, stdout=quiet, stderr=quiet))
-
-    on_first_compile(start_helper)
-    try:
+    with closing(Helper(there, seller_rule)) as helper:
+        on_first_compile(helper.start)
         for name in here:
             progress(f"Loading {name}")
             preload(name, seller_rule)
-        while helpers and helpers[0].poll() is None:
+        while helper.is_busy:
             progress(f"Loading {there[0]}")
             time.sleep(0.05)
-    finally:
-        there.clear()
-        for helper in helpers:
-            helper.kill()
-            helper.wait()
 
 
 def _rests_on_bargaining(one: Mechanism) -> bool:

@@ -1,7 +1,9 @@
 """Compiling the rules while the browser is still opening."""
 
 import threading
+import time
 
+from ...experiments.preloading import Helper
 from ...market.compiled import on_first_compile
 from ...mechanisms.registry import DEFAULT_MECHANISM
 from ...mechanisms.running import run_mechanism
@@ -13,22 +15,26 @@ _compiling, _idle = threading.Event(), threading.Event()
 _idle.set()
 
 
-def start_warm_up() -> None:
+def start_warm_up(helper: Helper) -> None:
     _idle.clear()
     on_first_compile(_compiling.set)
-    threading.Thread(target=_exercise_kernels, daemon=True).start()
+    threading.Thread(target=_exercise_kernels, args=[helper], daemon=True).start()
 
 
 def await_warm_up(report: Report) -> None:
     while not _idle.wait(0.05):
-        once = "Compiling the market rules. This happens once and takes some 10 seconds."
+        once = "Compiling the market rules. This happens once and takes a few seconds."
         report(once if _compiling.is_set() else "Starting…")
 
 
-def _exercise_kernels() -> None:
+def _exercise_kernels(helper: Helper) -> None:
     try:
         scenario = load_scenario("paper", buyers=3)
-        run_mechanism(DEFAULT_MECHANISM, scenario.market, scenario.settings).to_dict()
-        SpectrumModel(scenario).step()
+        model = SpectrumModel(scenario)
+        model.step()
+        model.result().to_dict()
+        while helper.is_busy:  # with the fused loop
+            time.sleep(0.05)
+        run_mechanism(DEFAULT_MECHANISM, scenario.market, scenario.settings)
     finally:
         _idle.set()
