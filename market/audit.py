@@ -103,8 +103,7 @@ class Audit:
     @cached_property
     def witnesses(self) -> list[Witness]:
         """One for each blocking buyer, largest regret first."""
-        by_regret = np.argsort(-self._regrets, kind="stable")[: self.blocking_buyers]
-        return [self._witness(buyer) for buyer in by_regret.tolist()]
+        return self._first_witnesses(self.blocking_buyers)
 
     @property
     def verdict(self) -> str:
@@ -118,7 +117,7 @@ class Audit:
     def witness_table(self, most: int) -> tuple[Sequence[str], list[Sequence[str]]]:
         """A header, and a row in words for each of the largest regrets."""
         return ("Blocking", "Regret", "She would rather take"), [
-            (one.buyer, amount(one.regret), one.deviation) for one in self.witnesses[:most]
+            (one.buyer, amount(one.regret), one.deviation) for one in self._first_witnesses(most)
         ]
 
     def figures(self) -> dict[str, Any]:
@@ -128,6 +127,10 @@ class Audit:
         """The figures, with the violations and witnesses behind them."""
         witnesses = [vars(witness).copy() for witness in self.witnesses]
         return {**self.figures(), "violations": self.violations, "witnesses": witnesses}
+
+    def _first_witnesses(self, most: int) -> list[Witness]:
+        by_regret = np.argsort(-self._regrets, kind="stable")[: min(most, self.blocking_buyers)]
+        return [self._witness(buyer) for buyer in by_regret.tolist()]
 
     def _witness(self, buyer: int) -> Witness:
         market = self.outcome.market
@@ -184,9 +187,16 @@ def _negligible(market: Market, amounts: Floats, stakes: Floats) -> Flags:
     """Whether each amount is mere rounding beside its stake, or far finer than the market's own."""
     highest = np.maximum(stakes, market.valuations.top_values.max(initial=0.0))
     small = amounts <= np.minimum(_SHARE_OF_HIGHEST * highest, _SHARE_OF_OWN * stakes)
-    if (~small & (amounts <= _SHARE_OF_LEAST_DIFFERENCE * highest)).any():  # seldom, and slow
+    # The least difference takes a sort of all the values, so two bounds on it are tried first.
+    doubtful = amounts[~small & (amounts <= _SHARE_OF_LEAST_DIFFERENCE * highest)]
+    if len(doubtful) and doubtful.min() <= _SHARE_OF_LEAST_DIFFERENCE * _least_value(market):
         small |= amounts <= _SHARE_OF_LEAST_DIFFERENCE * _least_difference(market)
     return small
+
+
+def _least_value(market: Market) -> float:
+    values = market.valuations.bid_values
+    return float(values.min(where=values > 0, initial=np.inf))
 
 
 def _least_difference(market: Market) -> float:

@@ -43,6 +43,7 @@ def compare(
     entries: list[Entry] = []
     with spinner() as progress, redirect_stdout(sys.stderr):  # her own code may print
         compile_on_two_cores(chosen, scenario.settings.seller_rule, progress)
+        progress("Building the market")
         for entry in compare_mechanisms(
             scenario.market, scenario.settings, chosen, progress, bool(mechanism)
         ):

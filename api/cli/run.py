@@ -70,6 +70,7 @@ def run(
     scenario, model = asked.open(), None
     check_plot(plot, plot_channel, scenario)
     with spinner() as progress, redirect_stdout(sys.stderr):  # her own code may print
+        progress("Building the market")
         if buyer_class or seller_class:
             from spectrum_market.model.playing import play
 

@@ -123,7 +123,7 @@ def _print_verdict(console: Console, audit: Audit) -> None:
         console.print(f"  Not individually rational: {violation}.")
     if len(audit.violations) > _MOST_WITNESSES:
         console.print(f"  --json lists all {len(audit.violations):,} violations.")
-    if audit.witnesses:
+    if audit.blocking_buyers:
         print_table(console, *audit.witness_table(_MOST_WITNESSES), "lrl")
     if audit.blocking_buyers > _MOST_WITNESSES:
         console.print(f"  --json lists all {audit.blocking_buyers:,}.")

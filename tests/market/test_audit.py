@@ -153,3 +153,9 @@ def test_nash_blocking_buyers_agree_with_brute_force():
         )
     assert len(counts) == 4
     assert run("stranded").to_dict()["stability"]["nash_blocking_buyers"] == 1
+
+
+@pytest.mark.parametrize(("most", "shown"), [(1, ["C"]), (2, ["C", "B"]), (3, ["C", "B"])])
+def test_the_table_of_witnesses_has_the_largest_regrets_and_only_those_who_block(most, shown):
+    _, rows = run("stranded").audit.witness_table(most)
+    assert [row[0] for row in rows] == shown
