@@ -30,6 +30,8 @@ from tests.browser import classroom
 from tests.classroom_client import Client
 from tests.conftest import REPO
 
+SEED = 987_654_321_987  # like no other number on the wire
+
 
 def replayed(market_json, decisions_csv):
     """The exported decisions, played by a plain Mesa model. Returns it, and the rows."""
@@ -54,9 +56,16 @@ def replayed(market_json, decisions_csv):
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    with classroom(
-        tmp_path_factory.mktemp("room") / "class.room", "paper-capped", "--set", "buyers=9"
-    ) as process:
+    with classroom(tmp_path_factory.mktemp("room") / "class.room") as process:
+        yield process
+        assert "Traceback" not in process.log.read_text(), process.log.read_text()
+
+
+@pytest.fixture
+def seeded_server(tmp_path):
+    """With a secret seed, some deals would end before the test has made its decisions."""
+    market = "paper-capped", "--set", "buyers=9", "--set", "area=500", "--seed", SEED
+    with classroom(tmp_path / "class.room", *market) as process:
         yield process
         assert "Traceback" not in process.log.read_text(), process.log.read_text()
 
@@ -102,8 +111,9 @@ def numbers_in(part):
 
 
 @pytest.mark.parametrize("process", ["matching", "bargaining"])
-def test_no_value_or_seed_is_on_the_wire_and_the_debrief_is_true(process, server, host):
-    host.ask("set", market="paper-capped", process=process)
+def test_no_value_or_seed_is_on_the_wire_and_the_debrief_is_true(process, seeded_server):
+    server, host = seeded_server, Client.host(seeded_server)
+    host.ask("set", process=process, seconds=0)
     ada, bo, screen = (
         Client.joined(server, "=Ada()"),
         Client.joined(server, "<b>Bo"),
@@ -120,9 +130,10 @@ def test_no_value_or_seed_is_on_the_wire_and_the_debrief_is_true(process, server
     view = host.until(lambda view: len(view["summary"]["welfare"]) == 3)
     files = exports(host)
     model, rows = replayed(files["market.json"], files["decisions.csv"])
-    market, seed = model.market, model.settings.seed
+    market = model.market
+    assert model.settings.seed == SEED
     values = [{bid.value for bid in market.bids(buyer)} for buyer in market.buyers]
-    secrets = {seed}.union(*values)
+    secrets = {SEED}.union(*values)
     assert [heard[client] & secrets for client in heard] == [values[0], values[1], set(), set()]
     assert not any(
         host.token in text or ada.token in text for text in bo.wire + screen.wire + host.wire
