@@ -37,8 +37,8 @@ class _Turns:
         now = time.monotonic()
         if self._holder == me and self._aside_until <= now < self._since + _TURN_SECONDS:
             return
-        self.give_up()
         with self._changed:
+            self.give_up()
             self._queue.append(me)
             while self._queue[0] != me or not self._is_free():
                 self._changed.wait(_POLL_SECONDS)

@@ -1,34 +1,37 @@
 import threading
-import time
+from types import SimpleNamespace
 
 import pytest
 
 from spectrum_market import load_scenario
 from spectrum_market.mechanisms.registry import MECHANISMS
 from spectrum_market.server.work import turns
+from tests.processes import wait_until
 
 
-def test_background_threads_run_one_at_a_time_and_all_get_their_turn(monkeypatch):
-    monkeypatch.setattr(turns, "_TURN_SECONDS", 0.01)
-    monkeypatch.setattr(turns, "_LEASE_SECONDS", 60)
-    monkeypatch.setattr(turns._Turns, "_is_only_waiting", lambda _: False)
-    queue, running, crowds, order = turns._Turns(), set(), [], []
+def test_background_threads_take_equal_turns_in_the_order_of_their_coming(monkeypatch):
+    queue, steps = turns._Turns(), []
+
+    def clock():
+        """A turn lasts four steps, however busy the machine is."""
+        return len(steps) * turns._TURN_SECONDS / 4
 
     def work(name):
-        for _ in range(30):
+        for _ in range(12):
             queue.take()
-            running.add(name)
-            time.sleep(0.002)
-            crowds.append(len(running))
-            order.append(name)
-            running.remove(name)
+            steps.append(name)
         queue.give_up()
 
-    threads = [threading.Thread(target=work, args=[name]) for name in range(4)]
-    for action in ("start", "join"):
-        for thread in threads:
-            getattr(thread, action)()
-    assert (set(crowds), len(order), len(set(order[:60]))) == ({1}, 120, 4)
+    monkeypatch.setattr(turns, "time", SimpleNamespace(monotonic=clock, thread_time=clock))
+    threads = [threading.Thread(target=work, args=[name], daemon=True) for name in "abc"]
+    queue.take()
+    for count, thread in enumerate(threads, 1):
+        thread.start()
+        wait_until(lambda count=count: steps or len(queue._queue) == count)
+    assert steps == []
+    queue.give_up()
+    wait_until(lambda: not any(thread.is_alive() for thread in threads))
+    assert "".join(steps) == "aaaabbbbcccc" * 3
 
 
 def test_a_third_long_solve_waits_but_quick_work_does_not():
