@@ -134,6 +134,14 @@ class Tab:
     def text(self, selector):
         return " ".join(self.page.locator(selector).first.inner_text().split())
 
+    def centre_of(self, buyer):
+        """On the screen, once the map has been redrawn."""
+        self.page.evaluate(
+            "new Promise(requestAnimationFrame).then(() => new Promise(requestAnimationFrame))"
+        )
+        box = self.page.locator(f'[data-buyer="{buyer}"]').bounding_box()
+        return complex(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+
     def figures(self, kind="metric"):
         cells = self.player.locator(f"[data-{kind}]").all()
         return {cell.get_attribute(f"data-{kind}"): number(cell.text_content()) for cell in cells}

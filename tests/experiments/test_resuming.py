@@ -72,8 +72,10 @@ def test_ctrl_c_a_kill_and_a_full_disk_lose_nothing(
     for stop, code in ((signal.SIGINT, 130), (signal.SIGKILL, -9)):
         enough, process = saved(tmp_path) + 100, sweep_process("--workers", "2")
         wait_until(lambda enough=enough: saved(tmp_path) > enough)
+        (writer := psutil.Process(process.pid)).suspend()  # so that it cannot finish meanwhile
         assert "another sweep is writing it now" in command(*COMMAND.split()).err
-        workers = psutil.Process(process.pid).children()
+        workers = writer.children()
+        writer.resume()
         (os.killpg if stop == signal.SIGINT else os.kill)(process.pid, stop)
         said = process.communicate()[0]
         assert (process.returncode, "Traceback" in said) == (code, False), said

@@ -82,14 +82,9 @@ def test_the_focus_stays_in_the_page_and_changes_are_announced(open_tab):
 
 def test_fingers_choose_pinch_and_pan(open_tab):
     tab = open_tab("buyers=30")
-    page, link = tab.page, tab.page.url
+    page, link, centre = tab.page, tab.page.url, tab.centre_of
     page.set_viewport_size(PHONE)
     browser = page.context.new_cdp_session(page)
-
-    def centre(buyer):
-        page.wait_for_timeout(150)
-        box = page.locator(f'[data-buyer="{buyer}"]').bounding_box()
-        return complex(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
 
     def swipe(*fingers):
         for step in range(7):

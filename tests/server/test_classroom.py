@@ -25,7 +25,7 @@ from spectrum_market.server.classroom.dealing import Markets
 from spectrum_market.server.classroom.debrief import Debrief
 from spectrum_market.server.classroom.game import Game, rounds_per_decision
 from spectrum_market.server.classroom.keeping import open_room
-from spectrum_market.server.classroom.requests import Request, join
+from spectrum_market.server.classroom.requests import Request, from_host, join
 from tests.browser import classroom
 from tests.classroom_client import Client
 from tests.conftest import REPO
@@ -54,40 +54,21 @@ def replayed(market_json, decisions_csv):
     return model, rows
 
 
-@pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    with classroom(tmp_path_factory.mktemp("room") / "class.room") as process:
-        yield process
-        assert "Traceback" not in process.log.read_text(), process.log.read_text()
-
-
 @pytest.fixture
-def seeded_server(tmp_path):
+def server(request, tmp_path):
     """With a secret seed, some deals would end before the test has made its decisions."""
-    market = "paper-capped", "--set", "buyers=9", "--set", "area=500", "--seed", SEED
-    with classroom(tmp_path / "class.room", *market) as process:
+    market = getattr(request, "param", "").split()
+    with classroom(tmp_path / "class.room", *market, "--seed", SEED) as process:
         yield process
         assert "Traceback" not in process.log.read_text(), process.log.read_text()
 
 
 @pytest.fixture
 def host(server):
-    """An empty lobby, with no time limit."""
-    host = Client.host(server)
-    if host.view["stage"] == "game":
-        host.after("finish")
-    host.ask("lobby")
-    for player in host.view["players"]:
-        host.ask("remove", player=player["number"])
-    host.ask("set", market="classroom", process="matching", seconds=0, is_open=True)
-    host.until(
-        lambda view: (
-            (view["stage"], view["players"], view["controls"]["market"])
-            == ("lobby", [], "classroom")
-        )
-    )
-    yield host
-    host.close()
+    """In an empty lobby, with no time limit."""
+    with closing(Client.host(server)) as host:
+        host.ask("set", seconds=0)
+        yield host
 
 
 def exports(host):
@@ -111,9 +92,9 @@ def numbers_in(part):
 
 
 @pytest.mark.parametrize("process", ["matching", "bargaining"])
-def test_no_value_or_seed_is_on_the_wire_and_the_debrief_is_true(process, seeded_server):
-    server, host = seeded_server, Client.host(seeded_server)
-    host.ask("set", process=process, seconds=0)
+@pytest.mark.parametrize("server", ["paper-capped --set buyers=9 --set area=500"], indirect=True)
+def test_no_value_or_seed_is_on_the_wire_and_the_debrief_is_true(process, server, host):
+    host.ask("set", process=process)
     ada, bo, screen = (
         Client.joined(server, "=Ada()"),
         Client.joined(server, "<b>Bo"),
@@ -202,11 +183,13 @@ def test_nobody_waits_on_a_closed_phone_a_pause_holds_and_time_runs_out(server, 
     back = Client(server, token=bo.token)
     assert back.until(lambda view: view)["seat"]["order"] == [2]
     host.ask("set", paused=True, seconds=1)
+    host.until(lambda view: view["paused"])
     time.sleep(1.5)
     assert host.view["decision"] == 3
     host.ask("set", paused=False)
     host.until(lambda view: view["decision"] > 3)
     host.ask("set", paused=True)
+    host.until(lambda view: view["paused"])
     late = Client.joined(server, "Cy")
     assert late.view["seat"]["place"] == 2
     host.after("finish")
@@ -294,6 +277,17 @@ def test_a_full_room_and_a_full_disk_change_nothing(tmp_path, monkeypatch):
         with pytest.raises(InputError, match=r"could not be saved \(database or disk is full"):
             kept.record({"do": "join", "nickname": "x" * 9000, "token_digest": "", "seated": False})
         assert kept.room.members == [0, 1]
+
+
+def test_each_room_and_each_choice_of_a_market_has_a_secret_seed_of_its_own(tmp_path):
+    seeds = []
+    for name in ("a.room", "b.room"):
+        with closing(open_room(tmp_path / name, False, MARKETS, {})) as kept:
+            seeds.append(kept.room.seed)
+            kept.record(from_host(kept, Request(say="set", market="paper"), []))
+            seeds.append(kept.room.seed)
+            assert kept.room.market == "paper"
+    assert (len(set(seeds)), max(seeds) > 2**32) == (4, True)
 
 
 def test_a_room_file_is_guarded_and_never_lost(tmp_path):

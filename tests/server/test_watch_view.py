@@ -259,17 +259,12 @@ def test_utility_below_zero_is_explained(open_tab):
 
 def test_zooming_keeps_the_point_under_the_pointer_and_the_scale_true(open_tab):
     tab = open_tab()
-
-    def centre(buyer):
-        box = tab.page.locator(f'[data-buyer="{buyer}"]').bounding_box()
-        return complex(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
-
+    centre = tab.centre_of
     before, other = centre(7), centre(8)
     tab.page.mouse.move(before.real, before.imag)
     for _ in range(4):
         tab.page.mouse.wheel(0, -100)
     expect(tab.page.locator(".sm-scale")).to_have_text("200 m")
-    tab.page.wait_for_timeout(200)
     assert centre(7) == pytest.approx(before, abs=4)
     assert abs(centre(8) - centre(7)) == pytest.approx(1.3**4 * abs(other - before), rel=0.01)
     for _ in range(2):
