@@ -17,7 +17,7 @@ NO_BROWSER = (
     "NO BROWSER, so the dashboard was not tested. Install Chromium, "
     "or run: playwright install chromium"
 )
-PATIENCE = 90_000  # milliseconds; the first page may have to wait for the compiler
+PATIENCE = 240_000  # milliseconds; the first page may have to wait for the compiler
 PHONE = {"width": 390, "height": 844}
 
 expect.set_options(timeout=30_000)
