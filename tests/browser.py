@@ -93,7 +93,7 @@ class Tab:
         page.set_default_timeout(PATIENCE)
         page.on("console", lambda m: m.type == "error" and self.faults.append(m.text))
         page.on("pageerror", lambda error: self.faults.append(error.stack))
-        page.on("requestfailed", lambda request: self.faults.append(f"failed: {request.url}"))
+        page.on("requestfailed", self._note_failure)
         page.on("response", lambda r: r.status >= 400 and self.faults.append(f"{r.status} {r.url}"))
         page.on("request", lambda request: self.requests.append(request.url))
         page.on("websocket", lambda socket: self.requests.append(socket.url))
@@ -101,6 +101,10 @@ class Tab:
         self.player = page.locator(".sm-player").first
         if ready:
             page.wait_for_selector(ready)
+
+    def _note_failure(self, request):
+        if request.failure != "net::ERR_ABORTED":  # by reloading or closing the page
+            self.faults.append(f"{request.failure}: {request.url}")
 
     @property
     def round(self):

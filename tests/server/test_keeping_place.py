@@ -62,7 +62,7 @@ def test_uploads_and_their_options_outlast_a_reload(open_tab):
 
 def test_a_game_goes_on_unaided_after_the_server_is_killed(open_tab):
     with dashboard("stranded") as first:
-        tab = open_tab(url=f"{first.url}?view=play&as=C", ready=".sm-game")
+        tab = open_tab(url=f"{first.url}?view=play&as=C")
         tab.press("…for 10 rounds")
         expect(tab.page.locator(".sm-game")).to_contain_text("Round 11:")
         first.kill()
@@ -71,6 +71,7 @@ def test_a_game_goes_on_unaided_after_the_server_is_killed(open_tab):
         expect(tab.page.locator(".sm-offline")).to_have_count(0, timeout=PATIENCE)
         tab.press("…for 10 rounds")
         expect(tab.page.locator(".sm-game")).to_contain_text("Round 21:")
+        tab.page.wait_for_selector(".sm-player[data-run]")
         tab.page.close()
     tab.faults[:] = [
         fault for fault in tab.faults if not re.search("readyz|kernels|ERR_CONN|WebSocket", fault)
